@@ -1,0 +1,1 @@
+"""The body, its conventions, and the types that all other parts exchange."""

@@ -1,0 +1,90 @@
+"""How the sensors sit on the body, and the versioned file that keeps it between starts."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+
+from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.body.segments import IMU_NAMES
+
+MAX_FILE_BYTES = 100_000  # ten sensors take about 6 kB
+
+Triple = tuple[float, float, float]
+
+
+def _proper(rows: tuple[Triple, Triple, Triple]) -> tuple[Triple, Triple, Triple]:
+    matrix = np.array(rows)
+    if not np.allclose(matrix @ matrix.T, np.eye(3), atol=0.01) or np.linalg.det(matrix) < 0:
+        raise ValueError("the rows are no right-handed set of unit axes")
+    return rows
+
+
+def _imu_name(name: str) -> str:
+    if name not in IMU_NAMES:
+        raise ValueError(unknown_name("segment", name, IMU_NAMES))
+    return name
+
+
+class SensorMounting(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    # The segment's forward, left and up axes, as rows, in the sensor's axes: turns sensor vectors into segment ones.
+    rotation: Annotated[tuple[Triple, Triple, Triple], AfterValidator(_proper)]
+    # `declared` is a pose that the wearer held on purpose. It is kept until the sensor slips.
+    zero: Literal["learnt", "declared"] = "learnt"
+    zero_std_rad: float = Field(default=0.05, gt=0)
+    gyr_bias_rad_per_s: Triple = (0.0, 0.0, 0.0)
+    # From the sensor to the joint centres above and below it, in the sensor's axes.
+    to_proximal_m: Triple | None = None
+    to_distal_m: Triple | None = None
+
+
+class Mounting(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    version: Literal[1] = 1
+    sensors: dict[Annotated[str, AfterValidator(_imu_name)], SensorMounting]
+
+
+def load_mounting(path: str | os.PathLike[str]) -> Mounting:
+    try:
+        with open(path, "rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+        if len(content) > MAX_FILE_BYTES:
+            raise InputError(f"{path}: over {MAX_FILE_BYTES} bytes, too large for a mounting file.")
+        data = json.loads(content)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from error
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not a mounting file, which is JSON: {error.msg}.") from error
+    except (UnicodeDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not a mounting file, which is JSON in UTF-8.") from error
+    if not isinstance(data, dict) or "version" not in data:
+        raise InputError(f"{path}: not a mounting file: it has no version.")
+    if data["version"] != 1:
+        raise InputError(f"{path}: version {data['version']!r} is not one that this release reads (1). Upgrade.")
+    try:
+        return Mounting.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(str(key) for key in first["loc"] if key != "[key]")
+        raise InputError(f"{path}: {place}: {first['msg'].removeprefix('Value error, ')}") from error
+
+
+def save_mounting(mounting: Mounting, path: str | os.PathLike[str]) -> None:
+    """Replaces the file in one move, so that a failure leaves the earlier one whole."""
+    path = Path(path)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_text(mounting.model_dump_json(indent=1, exclude_none=True) + "\n", encoding="utf-8")
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from error

@@ -1,0 +1,1 @@
+"""The `gait` command, a file per subcommand."""

@@ -1,0 +1,5 @@
+"""Methods for joint angles, by the names that users give."""
+
+from gait_estimation.estimators.method import AngleMethod
+
+METHODS: dict[str, type[AngleMethod]] = {}

@@ -1,0 +1,49 @@
+"""What a method for each output must offer.
+
+A method sees one frame at a time and keeps a bounded state. A gap in all data reaches it as a frame in which every
+sensor is silent. Kernels that run in every step are compiled by the pipeline's warm-up; a method calls any others
+once in its constructor, so that nothing compiles while the wearer walks.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from gait_estimation.body.estimates import GaitEvent, GaitPhase, JointAngles, WalkingSpeed
+from gait_estimation.body.motion import Motion
+from gait_estimation.body.rig import Rig
+from gait_estimation.body.samples import Frame
+
+
+class Method:
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+
+    def remarks(self) -> list[str]:
+        """Sentences for the user at the start: each sensor that the method lacks, by name, and what it does then."""
+        return []
+
+
+class AngleMethod(Method, ABC):
+    @abstractmethod
+    def step(self, frame: Frame, motion: Motion) -> JointAngles:
+        """The angles at this frame, in new arrays."""
+
+
+class EventMethod(Method, ABC):
+    @abstractmethod
+    def step(self, frame: Frame, motion: Motion) -> Sequence[GaitEvent]:
+        """The heel strikes, toe-offs and mid-stances that became known in this frame."""
+
+
+class PhaseMethod(Method, ABC):
+    @abstractmethod
+    def step(
+        self, frame: Frame, motion: Motion, angles: JointAngles, events: Sequence[GaitEvent]
+    ) -> tuple[GaitPhase, GaitPhase]:
+        """The left and the right leg's phase at this frame."""
+
+
+class SpeedMethod(Method, ABC):
+    @abstractmethod
+    def step(self, frame: Frame, motion: Motion) -> Sequence[WalkingSpeed]:
+        """The strides, and the changes of state, that became known in this frame."""

@@ -1,0 +1,1 @@
+"""Finds, while the wearer walks, how each sensor sits on its segment."""

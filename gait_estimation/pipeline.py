@@ -1,0 +1,124 @@
+"""From a rig to its estimators: samples in, estimates out."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.body.estimates import Estimates, GaitEvent, GaitPhase, JointAngles, WalkingSpeed
+from gait_estimation.body.mounting import Mounting, load_mounting
+from gait_estimation.body.rig import Rig
+from gait_estimation.body.samples import Frame, Sample
+from gait_estimation.estimators import angles, events, phase, speed
+from gait_estimation.estimators.events.key_points import KeyPoints
+from gait_estimation.estimators.method import Method
+from gait_estimation.estimators.mounting.tracker import MountingTracker
+from gait_estimation.estimators.prediction import Predictor
+from gait_estimation.streams.health import Finding, SensorHealth
+from gait_estimation.streams.synchroniser import Synchroniser
+
+OUTPUTS = ("angles", "phase", "speed")  # events come with the phase
+METHODS: dict[str, Mapping[str, type[Method]]] = {
+    "angles": angles.METHODS,
+    "events": events.METHODS,
+    "phase": phase.METHODS,
+    "speed": speed.METHODS,
+}
+
+
+def check_methods(rig: Rig) -> None:
+    for stage, table in METHODS.items():
+        if (name := getattr(rig.estimators, stage)) not in table:
+            raise InputError(f"{rig.place('estimators', stage)}: {unknown_name('method', name, table)}")
+
+
+class Pipeline:
+    """Runs a rig's estimators. Its results depend on the samples alone, never on when they are pushed.
+
+    Outputs that are left out of `outputs` stay NO_DATA, and the others do not change by that.
+    """
+
+    def __init__(self, rig: Rig, *, mounting: Mounting | None = None, outputs: Collection[str] = OUTPUTS) -> None:
+        check_methods(rig)
+        for output in outputs:
+            if output not in OUTPUTS:
+                raise InputError(unknown_name("output", output, OUTPUTS))
+        if mounting is None and rig.mounting is not None and rig.mounting.exists():
+            mounting = load_mounting(rig.mounting)
+        self.rig = rig
+        self.synchroniser = Synchroniser(rig)
+        self._outputs = frozenset(outputs)
+        self._first_mounting = mounting
+        self._start(mounting)
+        self.step(Frame(0.0, 0.01))  # compiles or loads the kernels now, and not at the first sample
+        self._start(mounting)
+
+    def push(self, sample: Sample) -> list[Estimates]:
+        """Takes one sample, and gives the estimates of the frames that it completes: mostly none or one."""
+        return [self.step(frame) for frame in self.synchroniser.push(sample)]
+
+    def flush(self) -> list[Estimates]:
+        """Gives the estimates of the frames that still wait for samples, at the end of a recording."""
+        return [self.step(frame) for frame in self.synchroniser.flush()]
+
+    def step(self, frame: Frame) -> Estimates:
+        if frame.after_rewind:
+            self._start(self._first_mounting)
+        elif frame.after_gap:
+            self._estimate(frame.silenced())
+        self.health.step(frame)
+        return self._estimate(frame)
+
+    def reset(self) -> None:
+        """Forgets all that was learnt or loaded, as after moving the sensors to another wearer."""
+        self._first_mounting = None
+        self._start(None)
+
+    def declare_zero(self) -> None:
+        """Takes the present pose as zero for every joint. Raises InputError unless the wearer stands still."""
+        self._tracker.declare_zero()
+
+    def mounting(self) -> Mounting:
+        """What is known so far of how the sensors sit, for `save_mounting`."""
+        return self._tracker.mounting()
+
+    def remarks(self) -> list[str]:
+        """What the user should know at the start, such as a sensor that a chosen method lacks."""
+        methods = (self._angles if "angles" in self._outputs else None, self._events, self._phase, self._speed)
+        return [remark for method in methods if method for remark in method.remarks()]
+
+    def findings(self) -> list[Finding]:
+        """What is, or has been, wrong with the sensors."""
+        slips = [Finding.slipped(*slip) for slip in self._tracker.slips]
+        return sorted([*self.synchroniser.findings(), *self.health.findings(), *slips], key=lambda found: found.start)
+
+    def _start(self, mounting: Mounting | None) -> None:
+        rig, names, wanted = self.rig, self.rig.estimators, self._outputs
+        self.health = SensorHealth(rig)
+        self._tracker = MountingTracker(rig, mounting)
+        self._angles = angles.METHODS[names.angles](rig) if wanted & {"angles", "phase"} else None
+        self._events = events.METHODS[names.events](rig) if "phase" in wanted else None
+        self._phase = phase.METHODS[names.phase](rig) if "phase" in wanted else None
+        self._speed = speed.METHODS[names.speed](rig) if "speed" in wanted else None
+        self._key_points = KeyPoints()
+        self._predictor = Predictor(names.predict_s) if names.predict_s else None
+        self._latest_speed = WalkingSpeed(0.0, 0.0, 0.0)
+
+    def _estimate(self, frame: Frame) -> Estimates:
+        time = frame.time
+        motion = self._tracker.step(frame)
+        joints = self._angles.step(frame, motion) if self._angles else JointAngles.unknown(time)
+        happened: Sequence[GaitEvent] = ()
+        if self._events and self._phase:
+            happened = self._events.step(frame, motion)
+            left, right = self._phase.step(frame, motion, joints, happened)
+            if key_points := self._key_points.step(joints, happened):
+                happened = (*happened, *key_points)
+        else:
+            left, right = GaitPhase(time, "left"), GaitPhase(time, "right")
+        strides: Sequence[WalkingSpeed] = ()
+        if self._speed and (news := self._speed.step(frame, motion)):
+            self._latest_speed = news[-1]
+            strides = [stride for stride in news if stride.side]
+        if "angles" not in self._outputs:
+            joints = JointAngles.unknown(time)
+        estimates = Estimates(time, joints, left, right, self._latest_speed, happened, strides)
+        return self._predictor.step(estimates) if self._predictor else estimates

@@ -1,0 +1,1 @@
+"""Device clocks, the synchroniser and sensor health."""
