@@ -1,0 +1,52 @@
+"""Drivers: from a device's bytes to samples. `DRIVERS` is the table that a rig's `driver:` chooses from."""
+
+from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.body.rig import Rig
+from gait_estimation.drivers.driver import Driver, SensorStatus
+
+__all__ = ["DRIVERS", "Driver", "SensorStatus", "check_drivers", "devices", "open_driver"]
+
+DRIVERS: dict[str, type[Driver]] = {
+    # "name": Class,
+}
+
+
+def devices(rig: Rig) -> dict[str, tuple[str, ...]]:
+    """The sensors that have a driver, grouped by the device that serves them. A device is named after its first."""
+    groups: dict[str, list[str]] = {}
+    owners: dict[str, str] = {}  # address: device
+    for name, sensor in rig.sensors.items():
+        if sensor.driver is None:
+            continue
+        kind = _driver_of(rig, name)
+        address = kind.address(kind.settings_of(rig, name))
+        device = name if address is None else owners.setdefault(address, name)
+        if device != name and not (kind.SHARED and rig.sensors[device].driver == sensor.driver):
+            raise InputError(f"{rig.place('sensors', name)}: {device} already uses {address}. Give each its own.")
+        groups.setdefault(device, []).append(name)
+    return {device: tuple(sensors) for device, sensors in groups.items()}
+
+
+def check_drivers(rig: Rig) -> None:
+    """Raises InputError for the first driver, or key of a driver, that is wrong. Opens nothing."""
+    for device in devices(rig):
+        open_driver(device, rig).close()
+
+
+def open_driver(name: str, rig: Rig) -> Driver:
+    """The driver of the device that serves the sensor `name`. It connects at its first `read`."""
+    for sensors in devices(rig).values():
+        if name in sensors:
+            return _driver_of(rig, name)(rig, sensors)
+    raise InputError(f"{rig.place('sensors')}: no sensor {name!r} has a driver.")
+
+
+def _driver_of(rig: Rig, name: str) -> type[Driver]:
+    driver = rig.sensors[name].driver
+    place = rig.place("sensors", name, "driver")
+    if driver not in DRIVERS:
+        raise InputError(f"{place}: {unknown_name('driver', driver, DRIVERS)}")
+    if name not in DRIVERS[driver].SERVES:
+        able = [other for other, kind in DRIVERS.items() if name in kind.SERVES]
+        raise InputError(f"{place}: {driver} cannot serve {name}. Choose from: {', '.join(able)}.")
+    return DRIVERS[driver]

@@ -1,0 +1,73 @@
+"""What every driver offers: samples on the host's clock, and a status for diagnostics."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pydantic import ConfigDict
+
+from gait_estimation.body.rig import Rig, Sensor, checked
+from gait_estimation.body.samples import Sample
+from gait_estimation.body.segments import IMU_NAMES
+
+
+class Settings(Sensor):
+    """A sensor's keys in the rig. A driver adds its own in a subclass."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+@dataclass(frozen=True)
+class SensorStatus:
+    """How one sensor's stream has been doing over the last seconds."""
+
+    sensor: str
+    connected: bool  # samples are arriving
+    message: str  # what the driver is doing, or why there is no data and what to do
+    device: str = ""  # model and serial number if the device tells them, and where it is
+    rate_hz: float = 0.0
+    loss: float = 0.0  # share of the samples that never arrived, 0 to 1
+    delay_s: float = 0.0  # mean time from a sample's stamp to its arrival
+    faults: tuple[str, ...] = ()  # what is wrong although samples arrive, each with its cure
+    samples: int = 0  # this and the next three count from the start
+    lost: int = 0
+    bad_bytes: int = 0
+    reconnects: int = 0
+
+
+class Driver(ABC):
+    """One device, which serves one or more of the rig's sensors. Making one opens nothing: `read` does."""
+
+    Settings: ClassVar[type[Settings]] = Settings
+    SERVES: ClassVar[Sequence[str]] = IMU_NAMES  # the sensors that such a device can be
+    SHARED: ClassVar[bool] = False  # whether one device can serve several of them
+
+    def __init__(self, rig: Rig, sensors: Sequence[str]) -> None:
+        """Raises InputError if the sensors' keys are wrong, or do not go together."""
+        self.sensors = tuple(sensors)
+        self.settings: dict[str, Any] = {name: self.settings_of(rig, name) for name in sensors}
+
+    @classmethod
+    def settings_of(cls, rig: Rig, name: str) -> Any:
+        return checked(cls.Settings, rig.sensors[name].model_dump(exclude_unset=True), rig.place("sensors", name))
+
+    @classmethod
+    def address(cls, settings: Any) -> str | None:
+        """Where the device is. Sensors with the same address are one device; None is a device of its own."""
+        return None
+
+    @abstractmethod
+    def read(self, timeout_s: float) -> list[Sample]:
+        """The samples that have arrived, stamped as `time.time()` is. Waits at most `timeout_s` for the first.
+
+        Connects, configures and reconnects by itself. A device that is absent or broken shows in `status`, and
+        raises nothing.
+        """
+
+    @abstractmethod
+    def status(self) -> list[SensorStatus]:
+        """One entry for each of `sensors`."""
+
+    @abstractmethod
+    def close(self) -> None: ...
