@@ -1,0 +1,76 @@
+"""Options and arguments that several commands share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.body.segments import SENSOR_NAMES
+
+if TYPE_CHECKING:
+    from gait_estimation.body.rig import Rig
+
+RecordingsArgument = Annotated[
+    list[Path],
+    typer.Argument(metavar="RECORDING...", help="Bags, tables, or folders of one device's exports."),
+]
+RigOption = Annotated[Path | None, typer.Option("--rig", metavar="FILE", help="The rig: sensors, wearer and methods.")]
+AnglesOption = Annotated[str | None, typer.Option("--angles", metavar="METHOD", help="The method for joint angles.")]
+EventsOption = Annotated[str | None, typer.Option("--events", metavar="METHOD", help="The method for gait events.")]
+PhaseOption = Annotated[str | None, typer.Option("--phase", metavar="METHOD", help="The method for gait phase.")]
+SpeedOption = Annotated[str | None, typer.Option("--speed", metavar="METHOD", help="The method for walking speed.")]
+RateOption = Annotated[
+    float | None, typer.Option("--rate", metavar="HZ", help="The sampling rate of files that state none.")
+]
+JobsOption = Annotated[int, typer.Option("--jobs", metavar="N", min=1, help="Recordings to work on at once.")]
+SensorOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--sensor",
+        metavar="SEGMENT=TEXT",
+        help="Take the topic, file or columns with TEXT in their name for SEGMENT. Repeat it for each sensor.",
+    ),
+]
+
+
+def sensor_choices(options: Sequence[str] | None) -> dict[str, str]:
+    """The `--sensor` options as `open_recording` takes them."""
+    choices: dict[str, str] = {}
+    for option in options or ():
+        segment, _, text = option.partition("=")
+        segment = segment.strip().lower()
+        if not text:
+            raise InputError(f"--sensor {option}: write SEGMENT=TEXT, as in right_shank=00B47795.")
+        if segment not in SENSOR_NAMES:
+            raise InputError(f"--sensor {option}: {unknown_name('segment', segment, SENSOR_NAMES)}")
+        if segment in choices:
+            raise InputError(f"--sensor {option}: {segment} is given twice.")
+        choices[segment] = text
+    return choices
+
+
+def method_choices(**methods: str | None) -> dict[str, str]:
+    """The `angles`, `events`, `phase` and `speed` options that were given, checked, for `Rig.with_methods`."""
+    from gait_estimation.pipeline import METHODS
+
+    chosen = {stage: name.lower() for stage, name in methods.items() if name}
+    for stage, name in chosen.items():
+        if name not in METHODS[stage]:
+            raise InputError(f"--{stage}: {unknown_name('method', name, METHODS[stage])}")
+    return chosen
+
+
+def load_checked_rig(path: Path, *, drivers: bool = True, **methods: str | None) -> "Rig":
+    """Loads a rig, puts in the methods that options name, and checks its methods and (if they will run) drivers."""
+    from gait_estimation.body.rig import load_rig
+    from gait_estimation.pipeline import check_methods
+
+    rig = load_rig(path).with_methods(**method_choices(**methods))
+    check_methods(rig)
+    if drivers:
+        from gait_estimation.drivers import check_drivers
+
+        check_drivers(rig)
+    return rig

@@ -1,0 +1,72 @@
+"""Estimates to the tables that `gait estimate` writes."""
+
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+
+from gait_estimation.body.estimates import VALID, Estimates, JointAngles
+from gait_estimation.body.segments import ANGLE_COUNT, ANGLE_NAMES
+from gait_estimation.recordings.output import Output, TextOutput
+
+BATCH = 256  # frames that are formatted at once
+
+COLUMNS = {
+    "angles": ("time", *(f"{name}_deg" for name in ANGLE_NAMES), *(f"{name}_std_deg" for name in ANGLE_NAMES)),
+    "phase": ("time", "left_phase", "right_phase"),
+    "events": ("time", "side", "event", "detected", "angle_deg"),
+    "strides": ("start", "end", "side", "length_m", "speed_m_per_s", "rise_m", "detected"),
+}
+ANGLES_ROW = "%.6f" + ",%.4f" * ANGLE_COUNT + ",%.3f" * ANGLE_COUNT + "\n"
+
+
+class ResultWriter(Output):
+    """Writes a recording's tables into a folder. What is not VALID is a blank cell."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self._files = {name: TextOutput(Path(folder) / f"{name}.csv") for name in COLUMNS}
+        for name, columns in COLUMNS.items():
+            self._files[name].write(",".join(columns) + "\n")
+        self._angles: list[JointAngles] = []
+        self._phases: list[float] = []
+
+    def write(self, estimates: Estimates) -> None:
+        left, right = estimates.left_phase, estimates.right_phase
+        self._angles.append(estimates.angles)
+        self._phases += (
+            left.time,
+            left.phase if left.status == VALID else math.nan,
+            right.phase if right.status == VALID else math.nan,
+        )
+        for event in estimates.events:
+            angle = math.degrees(event.angle)
+            self._put("events", f"{event.time:.6f},{event.side},{event.kind},{event.detected:.6f},{angle:.4f}\n")
+        for s in estimates.strides:
+            values = f"{s.length:.4f},{s.speed:.4f},{s.rise:.4f}" if s.status == VALID else ",,"
+            self._put("strides", f"{s.start:.6f},{s.end:.6f},{s.side},{values},{s.detected:.6f}\n")
+        if len(self._angles) >= BATCH:
+            self._write_batch()
+
+    def close(self) -> None:
+        self._write_batch()
+        for file in self._files.values():
+            file.close()
+
+    def discard(self) -> None:
+        for file in self._files.values():
+            file.discard()
+
+    def _put(self, table: str, rows: str) -> None:
+        self._files[table].write(rows.replace(",nan", ","))
+
+    def _write_batch(self) -> None:
+        if not (batch := self._angles):
+            return
+        valid = np.array([joints.status for joints in batch]) == VALID
+        angle = np.where(valid, np.degrees([joints.angle for joints in batch]), np.nan)
+        std = np.where(valid, np.degrees([joints.std for joints in batch]), np.nan)
+        table = np.column_stack([[joints.time for joints in batch], angle, std])
+        self._put("angles", ANGLES_ROW * len(batch) % tuple(table.ravel().tolist()))
+        self._put("phase", "%.6f,%.5f,%.5f\n" * len(batch) % tuple(self._phases))
+        self._angles, self._phases = [], []
