@@ -1,0 +1,21 @@
+"""Stands in for the generated messages where pip installed the package, and replaces itself with them.
+
+A colcon build puts the generated `msg` package beside this module, and Python prefers the package.
+"""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+import gait_estimation
+from gait_estimation.nodes.message_build import load_messages
+
+GaitEvent: Any
+GaitPhase: Any
+Insole: Any
+JointAngles: Any
+WalkingSpeed: Any
+
+gait_estimation.__path__.insert(0, str(load_messages()))
+del sys.modules[__name__]
+import_module(__name__)

@@ -1,0 +1,1 @@
+"""The ROS shell around the core: convert, call, publish. Importing this package needs no ROS."""

@@ -1,0 +1,19 @@
+# Where one leg is in its gait cycle.
+
+uint8 NO_DATA=0   # a sensor is absent, silent or late
+uint8 VALID=1     # the only status to act on
+uint8 SETTLING=2  # not yet to be trusted
+uint8 FAULT=3     # a sensor's data is wrong; /diagnostics says why
+uint8 STANDING=4  # the wearer does not walk, so there is no phase
+
+uint8 LEFT=1
+uint8 RIGHT=2
+
+std_msgs/Header header  # stamp: when the samples were taken; a repeat during silence keeps it
+float64 lead_time       # s; how far past the stamp the phase is predicted, 0 without prediction
+float64 phase           # cycles; 0 at heel strike, rising evenly in time to 1 at the next
+float64 rate            # cycles/s; a faster loop extrapolates the phase with it
+uint32 stride_count     # strides of this leg since the start or the last reset
+bool stance             # true in stance, false in swing
+uint8 side              # LEFT or RIGHT
+uint8 status            # NO_DATA, VALID, SETTLING, FAULT or STANDING

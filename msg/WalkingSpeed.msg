@@ -1,0 +1,22 @@
+# A finished stride; or, with NO_SIDE, a change of state: the wearer stands (VALID, speed zero), or nothing is known.
+# The latest message is repeated between strides, so that its status keeps arriving.
+
+uint8 NO_DATA=0   # a sensor is absent, silent or late
+uint8 VALID=1     # the only status to act on
+uint8 SETTLING=2  # not yet to be trusted
+uint8 FAULT=3     # a sensor's data is wrong; /diagnostics says why
+
+uint8 NO_SIDE=0
+uint8 LEFT=1
+uint8 RIGHT=2
+
+std_msgs/Header header  # stamp: when the stride ended
+float64 delay           # s; from the stamp until it was known
+float64 speed           # m/s over the ground or the belt
+float64 speed_std_dev   # m/s
+float64 length          # m; level distance of the stride
+float64 duration        # s
+float64 rise            # m; upward, on stairs and ramps
+bool is_new             # false in a repeat: count a stride only if true
+uint8 side              # LEFT, RIGHT or NO_SIDE
+uint8 status            # NO_DATA, VALID, SETTLING or FAULT
