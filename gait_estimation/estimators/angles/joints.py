@@ -1,0 +1,30 @@
+"""The ISB's joint angles from the orientations of two segments."""
+
+from gait_estimation.body.arrays import Floats
+from gait_estimation.body.compiled import kernel
+from gait_estimation.body.estimates import FAULT, NO_DATA, SETTLING, VALID
+from gait_estimation.body.rotations import Mat, Vec, compose, rotate, sub, transpose, yxz_angles, yxz_rates
+from gait_estimation.body.segments import ANGLE_SIGNS
+
+
+@kernel
+def put_joint(
+    angle: Floats, velocity: Floats, joint: int, proximal: Mat, distal: Mat, proximal_gyr: Vec, distal_gyr: Vec
+) -> None:
+    """Fills in a joint's three angles and velocities. Orientations share a heading; rates are in segment axes."""
+    relative = compose(transpose(proximal), distal)
+    angles = yxz_angles(relative)
+    rates = yxz_rates(angles, sub(rotate(relative, distal_gyr), proximal_gyr))
+    for plane in range(3):
+        index = 3 * joint + plane
+        angle[index] = ANGLE_SIGNS[index] * angles[plane]
+        velocity[index] = ANGLE_SIGNS[index] * rates[plane]
+
+
+@kernel
+def worse(first: int, second: int) -> int:
+    """The status of something that needs both of two things."""
+    for status in (FAULT, NO_DATA, SETTLING):
+        if first == status or second == status:
+            return status
+    return VALID
