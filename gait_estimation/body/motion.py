@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gait_estimation.body.arrays import Codes, Flags, Floats, Ints
-from gait_estimation.body.segments import SEGMENT_COUNT
+from gait_estimation.body.segments import JOINT_COUNT, SEGMENT_COUNT
 
 
 def _identities() -> Floats:
@@ -26,7 +26,8 @@ class Motion:
     status: Codes = field(default_factory=lambda: np.zeros(SEGMENT_COUNT, np.uint8))
     gyr: Floats = field(default_factory=lambda: np.zeros((SEGMENT_COUNT, 3)))  # rad/s, bias removed
     acc: Floats = field(default_factory=lambda: np.zeros((SEGMENT_COUNT, 3)))  # m/s², with gravity
-    # Turns segment vectors into a level frame with z up. Headings are arbitrary.
+    # Turns segment vectors into a level frame with z up. Only segments across a joint with a finite `joint_std`
+    # share their heading.
     orientation: Floats = field(default_factory=_identities)
     # Turns sensor vectors into segment vectors: its rows are forward, left and up in the sensor's axes.
     mounting: Floats = field(default_factory=_identities)
@@ -35,3 +36,5 @@ class Motion:
     still: Flags = field(default_factory=lambda: np.zeros(SEGMENT_COUNT, np.bool_))  # has not moved for a while
     # Counts the times that `mounting` has jumped (a sign settled, a slip, a declared zero). Between jumps it creeps.
     revision: Ints = field(default_factory=lambda: np.zeros(SEGMENT_COUNT, np.int64))
+    # rad, per joint and plane: doubt about how the two sensors are turned against each other; infinite if unknown.
+    joint_std: Floats = field(default_factory=lambda: np.full((JOINT_COUNT, 3), np.inf))

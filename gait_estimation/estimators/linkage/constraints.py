@@ -1,0 +1,123 @@
+"""What is known of a body's motion, put to the filter as measurements."""
+
+import math
+
+from gait_estimation.body.arrays import Record
+from gait_estimation.body.compiled import kernel
+from gait_estimation.body.rotations import (
+    IDENTITY,
+    UP,
+    ZERO,
+    Vec,
+    add,
+    compose,
+    cross,
+    dot,
+    mat,
+    norm,
+    rotate,
+    scale,
+    sub,
+    unit,
+    vec,
+)
+from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, SEGMENT_COUNT
+from gait_estimation.estimators.linkage.kalman import correct, depends, loosen_group, measure, move_group, skew
+from gait_estimation.estimators.linkage.state import BIAS, LEVERS, PER_SENSOR, SPEED, TURN
+
+# How often each kind is used. More often would cost time and tell little more.
+JOINT_PERIOD_S = 0.019
+FOOT_PERIOD_S = 0.029
+SLOW_PERIOD_S = 0.069
+
+PLANTED_S = 0.04  # a foot that has been calm this long stands on the ground
+UNTOLD_S = 2.5  # with no foot planted for this long, the body's velocity is no longer known
+STILL_S = 0.3
+SWAY_RATE = 0.008  # rad/s √s; how much of a still sensor's rate is the wearer's sway
+SWAY_TILT = 0.01  # rad √s; the same for the direction of its acceleration
+MISFIT_S = 1.0
+
+
+@kernel
+def centre_velocity(state: Record, joint: int, side: int) -> Vec:
+    """The velocity of a joint's centre according to the sensor above it (side 0) or below it (side 1)."""
+    segment = DISTAL[joint] if side else PROXIMAL[joint]
+    swing = cross(vec(state.gyr[segment]), vec(state.lever[joint, side]))
+    return add(vec(state.velocity[segment]), rotate(mat(state.orientation[segment]), swing))
+
+
+@kernel
+def join_segments(state: Record, joint: int) -> None:
+    """Both sides of a joint move together."""
+    interval = min(state.time - state.joint_at[joint], 2.0 * JOINT_PERIOD_S)
+    state.joint_at[joint] = state.time
+    noise, above, below = state.noise, centre_velocity(state, joint, 0), centre_velocity(state, joint, 1)
+    density = noise.joint**2
+    for side in range(2):
+        segment, sign = (DISTAL[joint], -1.0) if side else (PROXIMAL[joint], 1.0)
+        rate, orientation = vec(state.gyr[segment]), mat(state.orientation[segment])
+        depends(state, PER_SENSOR * segment + TURN, skew(scale(add(above, below), 0.5)), -sign)
+        depends(state, PER_SENSOR * segment + SPEED, IDENTITY, sign)
+        depends(state, LEVERS + 6 * joint + 3 * side, compose(orientation, skew(rate)), sign)
+        density += (
+            noise.joint_per_rate**2 * dot(rate, rate) + (noise.joint_per_roughness * state.rough_acc[segment]) ** 2
+        )
+    if PROXIMAL[joint] == PELVIS:
+        density *= noise.trunk**2 if state.on_trunk else noise.hip**2
+    misfit = measure(state, sub(below, above), density / interval) / 3.0
+    state.misfit[joint] += (min(misfit, 50.0) - state.misfit[joint]) * interval / MISFIT_S
+
+
+@kernel
+def plant_foot(state: Record, foot: int) -> None:
+    """A foot that is flat on the ground, or on a treadmill's belt, defines what rest is."""
+    state.foot_at[foot] = state.time
+    group = state.group[foot]
+    if state.time - state.planted_at[foot] > UNTOLD_S:
+        correct(state)
+        move_group(state, group, 0.0, scale(vec(state.velocity[foot]), -1.0))
+        for axis in range(3):
+            loosen_group(state, group, SPEED + axis, 1.0)
+    for segment in range(SEGMENT_COUNT):
+        if state.group[segment] == group:
+            state.planted_at[segment] = state.time
+    depends(state, PER_SENSOR * foot + SPEED, IDENTITY, 1.0)
+    density = state.noise.foot**2 + (state.noise.foot_per_rate * norm(vec(state.gyr[foot]))) ** 2
+    measure(state, scale(vec(state.velocity[foot]), -1.0), density / FOOT_PERIOD_S)
+
+
+@kernel
+def hold_in_place(state: Record, segment: int) -> None:
+    """A still sensor shows its bias and where up is. One that moves does not keep speeding up."""
+    interval = min(state.time - state.rest_at[segment], 2.0 * SLOW_PERIOD_S)
+    state.rest_at[segment] = state.time
+    first = PER_SENSOR * segment
+    if state.still_for[segment] > STILL_S:
+        depends(state, first + BIAS, IDENTITY, 1.0)
+        measure(state, sub(vec(state.slow_gyr[segment]), vec(state.bias[segment])), SWAY_RATE**2 / interval)
+        up = rotate(mat(state.orientation[segment]), unit(vec(state.smooth_acc[segment])))
+        depends(state, first + TURN, skew(UP), -1.0)
+        measure(state, (-up[0], -up[1], 0.0), SWAY_TILT**2 / interval)
+    if state.group[segment] == segment and state.time - state.planted_at[segment] > UNTOLD_S:
+        depends(state, first + SPEED, IDENTITY, 1.0)
+        wander = state.noise.wander * (0.3 if segment == PELVIS else 0.5)
+        measure(state, scale(vec(state.velocity[segment]), -1.0), wander**2 / interval)
+
+
+@kernel
+def heading_between(one: Vec, other: Vec) -> float:
+    """The turn about the vertical that takes the direction of `other` to that of `one`."""
+    return math.atan2(other[0] * one[1] - other[1] * one[0], other[0] * one[0] + other[1] * one[1])
+
+
+@kernel
+def align_headings(state: Record, joint: int, proximal_axis: Vec, distal_axis: Vec) -> None:
+    """Neighbouring flexion axes, given in world axes, point roughly the same way."""
+    interval = min(state.time - state.heading_at[joint], 4.0 * SLOW_PERIOD_S)
+    state.heading_at[joint] = state.time
+    if max(abs(proximal_axis[2]), abs(distal_axis[2])) < 0.7:  # an upright axis has no heading
+        vertical = (ZERO, ZERO, UP)
+        depends(state, PER_SENSOR * PROXIMAL[joint] + TURN, vertical, -1.0)
+        depends(state, PER_SENSOR * DISTAL[joint] + TURN, vertical, 1.0)
+        density = (state.noise.heading_hip, state.noise.heading, state.noise.heading_ankle)[joint % 3]
+        measure(state, (0.0, 0.0, heading_between(proximal_axis, distal_axis)), density**2 / interval)

@@ -1,0 +1,108 @@
+"""What the filter holds, and how far it trusts what it is told."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gait_estimation.body.arrays import Record
+from gait_estimation.body.segments import JOINT_COUNT, SEGMENT_COUNT
+
+# The error state. A sensor's true orientation is exp(turn) R and its true velocity exp(turn) v + speed. In this form a
+# heading common to all sensors stays unobserved, as it should, wherever the filter is linearised.
+TURN, SPEED, BIAS, PER_SENSOR = 0, 3, 6, 9
+LEVERS = PER_SENSOR * SEGMENT_COUNT  # then, per joint: from the proximal sensor to its centre, and from the distal one
+SIZE = LEVERS + 6 * JOINT_COUNT + 1  # padded to a multiple of four, for vector instructions
+
+
+class Noise(NamedTuple):
+    """Densities: a value's standard deviation after one second, of growth or of averaging."""
+
+    gyr: float = 0.002  # rad/√s
+    gyr_per_rate: float = 0.003  # √s; scale and alignment errors
+    gyr_per_roughness: float = 0.02  # √s; what falls between samples
+    acc: float = 0.03  # m/s/√s, with the accelerometer's bias
+    acc_per_roughness: float = 0.03  # √s
+    bias: float = 0.0002  # rad/s/√s
+    lever: float = 0.001  # m/√s
+    joint: float = 0.005  # m/s √s
+    joint_per_rate: float = 0.003  # m √s; skin moves, and joints are not quite balls
+    joint_per_roughness: float = 0.003  # s √s
+    hip: float = 1.0
+    trunk: float = 3.0  # times a joint's: the spine bends between trunk and hip
+    foot: float = 0.005  # m/s √s
+    foot_per_rate: float = 0.03  # m √s; a foot that turns is not quite at rest
+    wander: float = 1.0  # m/s √s; how far from rest a body is taken to be when no foot tells
+    heading: float = 0.3  # rad √s; how far neighbouring flexion axes may part
+    heading_hip: float = 0.3
+    heading_ankle: float = 0.3
+    gate: float = 12.0
+    lever_std: float = 0.08
+    x1: float = 0.0
+    x2: float = 0.0
+    x3: float = 0.0
+
+
+_VECTORS, _MATRICES = (SEGMENT_COUNT, 3), (SEGMENT_COUNT, 3, 3)
+
+LINKAGE = np.dtype(
+    [
+        ("covariance", "f8", (SIZE, SIZE)),
+        ("error", "f8", (SIZE,)),
+        ("jacobian", "f8", (3, SIZE)),  # of the measurement in hand
+        ("work", "f8", (3, SIZE)),
+        ("noise", [(name, "f8") for name in Noise._fields]),
+        ("time", "f8"),
+        ("elapsed", "f8"),  # s since the covariance was advanced
+        ("height", "f8"),
+        ("on_trunk", "i8"),
+        # The estimate. World axes have z up; sensors of one group share their heading.
+        ("orientation", "f8", _MATRICES),
+        ("velocity", "f8", _VECTORS),
+        ("bias", "f8", _VECTORS),
+        ("lever", "f8", (JOINT_COUNT, 2, 3)),
+        # The latest readings, and what is derived from them
+        ("gyr", "f8", _VECTORS),  # bias removed
+        ("acc", "f8", _VECTORS),
+        ("smooth_gyr", "f8", _VECTORS),
+        ("smooth_acc", "f8", _VECTORS),
+        ("rough_acc", "f8", (SEGMENT_COUNT,)),
+        ("slow_gyr", "f8", _VECTORS),  # bias not removed
+        ("slow_acc", "f8", _VECTORS),
+        ("mean_velocity", "f8", _VECTORS),
+        ("turn_variance", "f8", (SEGMENT_COUNT,)),  # gathered since the covariance was advanced
+        ("speed_variance", "f8", (SEGMENT_COUNT,)),
+        ("age", "f8", (SEGMENT_COUNT,)),  # s since the sensor was last started; negative while it is silent
+        ("still_for", "f8", (SEGMENT_COUNT,)),
+        ("planted_for", "f8", (SEGMENT_COUNT,)),
+        ("planted_at", "f8", (SEGMENT_COUNT,)),  # when a foot of its group last told the velocity
+        ("group", "i8", (SEGMENT_COUNT,)),  # the topmost segment that it is joined to
+        # Joints
+        ("joined", "i8", (JOINT_COUNT,)),
+        ("joined_for", "f8", (JOINT_COUNT,)),
+        ("lever_known", "i8", (JOINT_COUNT,)),
+        ("misfit", "f8", (JOINT_COUNT,)),  # recent squared residual over what the filter expects
+        ("slow_centre", "f8", (JOINT_COUNT, 2, 3)),
+        ("agreement", "f8", (JOINT_COUNT, 4)),  # of the two sides' sway: dot, cross, and the energy of each
+        # When each measurement was last used
+        ("joint_at", "f8", (JOINT_COUNT,)),
+        ("heading_at", "f8", (JOINT_COUNT,)),
+        ("foot_at", "f8", (SEGMENT_COUNT,)),
+        ("rest_at", "f8", (SEGMENT_COUNT,)),
+    ],
+    align=True,
+)
+
+BIAS_STD = 0.02  # rad/s; of a gyroscope that nothing is known of
+
+
+def new_linkage(height_m: float, on_trunk: bool) -> Record:
+    """An array of one filter with no sensor started."""
+    linkage = np.zeros(1, LINKAGE)
+    state = linkage[0]
+    state["noise"] = tuple(Noise())
+    state["height"], state["on_trunk"] = height_m, on_trunk
+    state["orientation"], state["age"], state["group"] = np.eye(3), -1.0, range(SEGMENT_COUNT)
+    for segment in range(SEGMENT_COUNT):
+        biases = PER_SENSOR * segment + BIAS + np.arange(3)
+        state["covariance"][biases, biases] = BIAS_STD**2
+    return linkage
