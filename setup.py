@@ -26,8 +26,9 @@ ROS_PACKAGES = (
 )
 
 
-def ros_wheels(distribution):
-    return [*(f"ros-{distribution}-{name}" for name in ROS_PACKAGES), "cmake>=3.20,<4", "setuptools"]
+def ros_wheels(distribution, *further):
+    wheels = [f"ros-{distribution}-{name}" for name in (*ROS_PACKAGES, *further)]
+    return [*wheels, "catkin-pkg", "cmake>=3.20,<4", "setuptools"]
 
 
 class BuildWithShare(build_py):
@@ -65,8 +66,8 @@ setup(
         "typer>=0.15",
     ],
     extras_require={
-        "ros": ros_wheels("kilted"),
-        "ros-jazzy": ros_wheels("jazzy"),
+        "ros": ros_wheels("kilted", "ament-cmake-ros-core"),
+        "ros-jazzy": ros_wheels("jazzy", "ament-cmake-ros", "python-cmake-module"),
         "test": ["hypothesis", "mcap", "pandas", "pytest>=8", "pytest-xdist", "transforms3d"],
         "lint": ["import-linter", "mypy", "ruff", "types-pyserial", "types-pyyaml"],
     },
