@@ -1,21 +1,43 @@
 """The rig: which sensors are worn, where their data comes from, and which methods run."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-import yaml
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PrivateAttr, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
 from gait_estimation.body.errors import InputError, unknown_name
 from gait_estimation.body.segments import SENSOR_NAMES
+from gait_estimation.body.text import shown
+from gait_estimation.body.yaml_document import MAX_BYTES, Source, read_yaml, yaml_text
+
+VERSION = 1
+_EXAMPLE = "sensors: {right_shank: {topic: /imu}}"
+_NAMING_KEYS = ("driver", "angles", "events", "phase", "speed")  # their values are names in a table
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_typed(cls, data: Any) -> Any:
+        """A key without a value is as if it were absent, and a choice among names may be in any letter case."""
+        if not isinstance(data, Mapping):
+            return {} if data is None else data
+        data = {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
+        for key, value in data.items():
+            if (field := cls.model_fields.get(key)) and isinstance(value, str):
+                choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+                if key in _NAMING_KEYS or value.lower() in choices:
+                    data[key] = value.strip().lower()
+            elif field and isinstance(value, bool) and field.annotation in (float, float | None):
+                data[key] = str(value).lower()  # which is refused, where True would pass for 1
+        return data
 
 
 class Wearer(Section):
@@ -50,7 +72,7 @@ class Estimators(Section):
 
 def _sensor_name(name: str) -> str:
     if name not in SENSOR_NAMES:
-        raise ValueError(unknown_name("segment", name, SENSOR_NAMES))
+        raise ValueError(unknown_name("segment", shown(name), SENSOR_NAMES))
     return name
 
 
@@ -62,21 +84,43 @@ class Rig(Section):
     timeout_s: float = Field(default=0.05, gt=0, le=2)  # a sensor that is silent for longer is NO_DATA
     mounting: Path | None = None  # loaded at the start if it exists, and where the mounting is saved
 
-    _source: str = PrivateAttr(default="rig")
+    _source: Source = PrivateAttr(default=Source("rig"))
 
     @classmethod
-    def from_dict(cls, data: Any, source: str = "rig") -> "Rig":
+    def from_dict(cls, data: Any, source: str | Source = "rig") -> "Rig":
         """The rig that a file of this content describes. `source` names it in errors."""
-        rig = checked(cls, data, source)
+        source = Source(source) if isinstance(source, str) else source
+        if not isinstance(data, Mapping) or not data:
+            raise InputError(f"{source.name}: not a rig, which is YAML such as {_EXAMPLE!r}.")
+        version = data.get("version")
+        if isinstance(version, int | float) and version > VERSION:
+            raise InputError(
+                f"{source.place('version')}: this rig is of version {version}, and this release reads up to version "
+                f"{VERSION}. Upgrade gait_estimation."
+            )
+        rig = _validated(cls, {**data, "version": VERSION} if version == str(VERSION) else data, source.place)
         rig._source = source
-        for name, sensor in rig.sensors.items():
-            for key in sensor.model_extra or () if sensor.driver is None else ():
-                raise InputError(f"{rig.place('sensors', name)}: {unknown_name('key', key, Sensor.model_fields)}")
+        rig._check_sensors()
         return rig
+
+    def _check_sensors(self) -> None:
+        users: dict[str, str] = {}
+        for name, sensor in self.sensors.items():
+            for key in sensor.model_extra or () if sensor.driver is None else ():
+                cause = unknown_name("key", shown(key), Sensor.model_fields)
+                raise InputError(f"{self.place('sensors', name, key)}: {cause} A driver's own keys need 'driver'.")
+            if sensor.topic and users.setdefault(sensor.topic, name) != name:
+                place = self.place("sensors", name, "topic")
+                raise InputError(f"{place}: {users[sensor.topic]} has the same topic. Give each sensor its own.")
 
     def place(self, *keys: str) -> str:
         """Where a setting stands, to begin an error with."""
-        return f"{self._source}: {'.'.join(keys)}"
+        return self._source.place(*keys)
+
+    def checked(self, model: type[Model], name: str) -> Model:
+        """A sensor's keys as `model`, which is how its driver takes them."""
+        data = self.sensors[name].model_dump(exclude_unset=True)
+        return _validated(model, data, lambda *keys: self.place("sensors", name, *keys))
 
     def with_methods(self, **methods: str | None) -> "Rig":
         """A copy in which the given `angles`, `events`, `phase` or `speed` replace the rig's; None leaves one."""
@@ -91,28 +135,57 @@ class Rig(Section):
 
 
 def checked(model: type[Model], data: Any, place: str) -> Model:
-    """Validates a part of a rig, and words the first fault as one line."""
+    """Validates settings that stand at `place`, and words the first fault as one line."""
+    return _validated(model, data, Source(place).place)
+
+
+def _validated(model: type[Model], data: Any, place: Callable[..., str]) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        first = error.errors()[0]
+        # A misspelt key also leaves the right one missing: the misspelling is the cause.
+        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         keys = [str(key) for key in first["loc"] if key != "[key]"]
-        cause = first["msg"].removeprefix("Value error, ")
-        if first["type"] == "extra_forbidden":
-            section: Any = model
-            for key in keys[:-1]:
-                section = section.model_fields[key].annotation
-            cause = unknown_name("key", keys.pop(), section.model_fields)
-        raise InputError(": ".join(filter(None, (place, ".".join(keys), cause)))) from error
+        raise InputError(f"{place(*keys)}: {_cause(model, keys, first)}") from error
+
+
+def _cause(model: Any, keys: list[str], fault: Mapping[str, Any]) -> str:
+    kind, value, message = fault["type"], fault["input"], fault["msg"]
+    if kind == "extra_forbidden":
+        for key in keys[:-1]:
+            model = getattr(getattr(model, "model_fields", {}).get(key), "annotation", None)
+        return unknown_name("key", shown(keys[-1]), getattr(model, "model_fields", ()))
+    if kind == "value_error":
+        return str(message).removeprefix("Value error, ")
+    if keys == ["sensors"]:
+        return f"name at least one sensor, as in {_EXAMPLE!r}."
+    if kind == "missing":
+        return "this key is needed. Add it."
+    if kind in ("model_type", "dict_type"):
+        return f"must hold keys with values, as in {{key: value}}, not {shown(value)!r}."
+    if kind == "literal_error" and isinstance(value, str) and (names := re.findall(r"'([^']*)'", message)):
+        return unknown_name("value", shown(value), names)
+    return f"{message.replace('Input should', 'must').split(', unable')[0]}, not {shown(value)!r}."
+
+
+def parse_rig(content: bytes, name: str = "rig", folder: Path | None = None) -> Rig:
+    """The rig in a file's content. A relative `mounting` is taken from `folder`."""
+    data, source = read_yaml(content, name)
+    if folder and isinstance(data, dict) and isinstance(data.get("mounting"), str):
+        data["mounting"] = folder / os.path.expanduser(data["mounting"])
+    return Rig.from_dict(data, source)
 
 
 def load_rig(path: str | os.PathLike[str]) -> Rig:
     try:
-        data = yaml.safe_load(Path(path).read_bytes())
+        with open(path, "rb") as file:
+            content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from error
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: {' '.join(str(error).split())}") from error
-    if isinstance(data, Mapping) and isinstance(data.get("mounting"), str):
-        data = {**data, "mounting": Path(path).absolute().parent / Path(data["mounting"]).expanduser()}
-    return Rig.from_dict(data, str(path))
+    return parse_rig(content, str(path), Path(path).absolute().parent)
+
+
+def rig_text(rig: Rig, *, defaults: bool = False) -> str:
+    """The rig as a file's content. With `defaults`, it keeps its meaning even if a later release changes them."""
+    data = {"version": VERSION} | rig.model_dump(mode="json", exclude_defaults=not defaults, exclude_none=True)
+    return yaml_text(data)

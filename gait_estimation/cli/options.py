@@ -1,13 +1,12 @@
 """Options and arguments that several commands share."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gait_estimation.body.errors import InputError, unknown_name
-from gait_estimation.body.segments import SENSOR_NAMES
+from gait_estimation.recordings.choices import sensor_choices as sensor_choices
 
 if TYPE_CHECKING:
     from gait_estimation.body.rig import Rig
@@ -25,6 +24,9 @@ RateOption = Annotated[
     float | None, typer.Option("--rate", metavar="HZ", help="The sampling rate of files that state none.")
 ]
 JobsOption = Annotated[int, typer.Option("--jobs", metavar="N", min=1, help="Recordings to work on at once.")]
+MountingOption = Annotated[
+    Path | None, typer.Option("--mounting", metavar="FILE", help="Start from this saved mounting of the sensors.")
+]
 SensorOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -33,22 +35,6 @@ SensorOption = Annotated[
         help="Take the topic, file or columns with TEXT in their name for SEGMENT. Repeat it for each sensor.",
     ),
 ]
-
-
-def sensor_choices(options: Sequence[str] | None) -> dict[str, str]:
-    """The `--sensor` options as `open_recording` takes them."""
-    choices: dict[str, str] = {}
-    for option in options or ():
-        segment, _, text = option.partition("=")
-        segment = segment.strip().lower()
-        if not text:
-            raise InputError(f"--sensor {option}: write SEGMENT=TEXT, as in right_shank=00B47795.")
-        if segment not in SENSOR_NAMES:
-            raise InputError(f"--sensor {option}: {unknown_name('segment', segment, SENSOR_NAMES)}")
-        if segment in choices:
-            raise InputError(f"--sensor {option}: {segment} is given twice.")
-        choices[segment] = text
-    return choices
 
 
 def method_choices(**methods: str | None) -> dict[str, str]:

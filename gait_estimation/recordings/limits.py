@@ -1,0 +1,20 @@
+"""Bounds on what we read, so that a wrong or broken file is refused quickly. docs/recordings.md states them."""
+
+from pathlib import Path
+
+from gait_estimation.body.errors import InputError
+
+MAX_LINE = 100_000  # characters; twelve sensors with 128 cells a foot take 6,000
+MAX_COLUMNS = 2_000
+MAX_LINES_ABOVE_HEADER = 200
+MAX_FILES = 500  # in one recording's folder
+MAX_UNPACKED_RATIO = 200  # real recordings pack by 3 to 20
+FREELY_UNPACKED_BYTES = 32 * 2**20  # up to here, any ratio passes
+
+
+def check_unpacked(path: Path, packed_bytes: int, unpacked_bytes: int) -> None:
+    if unpacked_bytes > max(FREELY_UNPACKED_BYTES, MAX_UNPACKED_RATIO * packed_bytes):
+        raise InputError(
+            f"{path}: unpacks to over {MAX_UNPACKED_RATIO} times its size, which sensor data does not. "
+            "If it is sound, unpack it first."
+        )
