@@ -54,7 +54,9 @@ setup(
     include_package_data=True,
     install_requires=[
         "jinja2>=3.0",
+        "lz4>=4",
         "matplotlib>=3.5",
+        "mcap>=1.2",
         "numba>=0.59",
         "numpy>=1.26",
         "pydantic>=2.5",
@@ -64,11 +66,12 @@ setup(
         "rosbags>=0.10.11",
         "scipy>=1.11",
         "typer>=0.15",
+        "zstandard>=0.20",
     ],
     extras_require={
         "ros": ros_wheels("kilted", "ament-cmake-ros-core"),
         "ros-jazzy": ros_wheels("jazzy", "ament-cmake-ros", "python-cmake-module"),
-        "test": ["hypothesis", "mcap", "pandas", "pytest>=8", "pytest-xdist", "transforms3d"],
+        "test": ["hypothesis", "pandas", "pytest>=8", "pytest-xdist", "transforms3d"],
         "lint": ["import-linter", "mypy", "ruff", "types-pyserial", "types-pyyaml"],
     },
     entry_points={"console_scripts": ["gait = gait_estimation.cli.main:main"]},
