@@ -1,6 +1,11 @@
 """Methods for gait events, by the names that users give."""
 
+from gait_estimation.estimators.events.insole import InsoleEvents
 from gait_estimation.estimators.events.shank_angle import ShankAngleEvents
 from gait_estimation.estimators.method import EventMethod
 
-METHODS: dict[str, type[EventMethod]] = {"auto": ShankAngleEvents, "shank-angle": ShankAngleEvents}
+METHODS: dict[str, type[EventMethod]] = {
+    "auto": ShankAngleEvents,
+    "shank-angle": ShankAngleEvents,
+    "insole": InsoleEvents,
+}
