@@ -1,9 +1,9 @@
 """The direction of gravity in each segment's sensor, which the published methods take as given.
 
 A limb accelerates hard, but never strays far from a steady path. So the accelerometer is integrated twice, in a frame
-that the gyroscope holds still, and gravity is the constant that keeps that path straight. A Kalman filter over position,
-velocity and gravity finds it: a third-order low-pass that also starts well in mid-stride. Its three axes share one
-covariance.
+that the gyroscope holds still, and gravity is the constant that keeps that path straight. A Kalman filter over
+position, velocity and gravity finds it: a third-order low-pass that also starts well in mid-stride. Its three axes
+share one covariance.
 """
 
 import math

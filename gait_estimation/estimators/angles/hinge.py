@@ -1,8 +1,8 @@
 """Hip, knee and ankle flexion after Lora-Millan, Hidalgo and Rocon (2021): see docs/methods/hinge.md.
 
-Each joint is a hinge with an extended Kalman filter of its own, over its angle, the bias of its rate, and the direction
-of its axis in both sensors. The knee goes first, and lends its axis to the thigh's end of the hip and the shank's end of
-the ankle.
+Each joint is a hinge with an extended Kalman filter of its own, over its angle, the bias of its rate, and the
+direction of its axis in both sensors. The knee goes first, and lends its axis to the thigh's end of the hip and the
+shank's end of the ankle.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from gait_estimation.body.arrays import Codes, Floats, Ints, Record
 from gait_estimation.body.compiled import kernel
-from gait_estimation.body.estimates import FAULT, NO_DATA, SETTLING, VALID, JointAngles
+from gait_estimation.body.estimates import FAULT, NO_DATA, VALID, JointAngles
 from gait_estimation.body.motion import Motion
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.rotations import Mat, Vec, add, cross, dot, put_vec, rotate, scale, unit, vec, wrapped

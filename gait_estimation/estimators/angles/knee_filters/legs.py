@@ -1,0 +1,209 @@
+"""What the three filters share: each plane's rate going in, and the knee's angles coming out.
+
+A segment's orientation is its heading, then its roll, then its pitch (Z-X-Y). In this order both sides of a hinge have
+the same heading and roll, so whatever a filter does to those leaves no mark on the knee.
+"""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from gait_estimation.body.arrays import Codes, Floats, Ints, Record
+from gait_estimation.body.compiled import kernel
+from gait_estimation.body.estimates import FAULT, NO_DATA, SETTLING, VALID, JointAngles
+from gait_estimation.body.motion import Motion
+from gait_estimation.body.rig import Rig
+from gait_estimation.body.rotations import Mat, Vec, compose, mat, put_vec, rotate, vec, wrapped
+from gait_estimation.body.samples import Frame
+from gait_estimation.body.segments import KNEE, SHANK, THIGH
+from gait_estimation.estimators.angles.gravity import Gravity
+from gait_estimation.estimators.angles.joints import put_joint, worse
+from gait_estimation.estimators.angles.needs import lacking
+from gait_estimation.estimators.method import AngleMethod
+
+PITCH, ROLL, HEADING = range(3)
+
+SWING_RATE = 0.9  # rad/s forward; a shank that shuffles at 0.3 m/s still exceeds it
+STANCE_RATE = 0.3  # rad/s backward
+STRIDE_S = (0.5, 3.0)  # from running to the slowest walk
+LATE = 1.4  # strides; a swing that is this late has been missed, and the wearer has stopped
+POSTURE_STRIDES = 10  # the mean posture is taken from so many strides, and then held
+DEPARTURE_S = 0.5  # smoothing of the difference between the filter's knee flexion and gravity's
+MAX_DEPARTURE = math.radians(8)  # beyond it the filter has lost the knee, as when a gyroscope's walker sits down
+PAUSE_S = 0.5  # and is not valid for so long
+SPREAD_S = 2.0  # the same difference's mean square, over about two strides, enters the standard deviation
+MODEL_STD = (math.radians(2.5), math.radians(4.0), math.radians(6.0))  # skin, and crosstalk between the planes
+
+# Arrays of (2, 3) have a row for thigh and shank, and a column for PITCH, ROLL and HEADING.
+LEG = np.dtype(
+    [
+        ("status", "i8"),
+        ("revision", "i8"),
+        ("angles", "f8", (2, 3)),  # the filter's
+        ("rates", "f8", (2, 3)),  # their measured rates over the last step
+        ("inclination", "f8", (2, 3)),  # from gravity: where a filter starts, and what it is checked against
+        ("gyr", "f8", (2, 3)),  # in the segments' axes
+        ("acc", "f8", (2, 3)),
+        ("walking", "i8"),  # and the stride time and posture are known
+        ("swinging", "i8"),
+        ("since_swing", "f8"),
+        ("stride_s", "f8"),
+        ("strides", "i8"),  # that went into `posture`
+        ("stride_sum", "f8", (2, 3)),
+        ("posture", "f8", (2, 3)),  # mean inclination in walking
+        ("departure", "f8"),
+        ("spread", "f8"),
+        ("pause", "f8"),
+    ]
+)
+
+
+class KneeFilter(AngleMethod):
+    name: str
+    planes = 3
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self._gravity = Gravity()
+        self._legs = np.zeros(2, LEG)
+
+    def remarks(self) -> list[str]:
+        return lacking(self.rig, self.name, (*THIGH, *SHANK))
+
+    def step(self, frame: Frame, motion: Motion) -> JointAngles:
+        segments = self._gravity.step(frame, motion)
+        _measure(self._legs, segments, frame.dt, motion.mounting, motion.revision)
+        self._filter(self._legs, frame.dt)
+        out = JointAngles.unknown(frame.time)
+        _report(
+            self._legs, segments, frame.dt, self.planes, motion.zero_std, out.angle, out.velocity, out.std, out.status
+        )
+        return out
+
+    @abstractmethod
+    def _filter(self, legs: Record, dt: float) -> None:
+        """Advances the `angles` of each VALID leg; or sets it SETTLING, and then they are its inclination."""
+
+
+@kernel
+def _measure(legs: Record, segments: Record, dt: float, mounting: Floats, revision: Ints) -> None:
+    for side in range(2):
+        leg, thigh, shank = legs[side], THIGH[side], SHANK[side]
+        leg.status = worse(segments[thigh].status, segments[shank].status)
+        if leg.status == NO_DATA or leg.status == FAULT:
+            leg.since_swing, leg.walking = math.inf, 0
+            continue
+        if leg.revision != revision[thigh] + revision[shank]:
+            leg.revision = revision[thigh] + revision[shank]
+            _start_again(leg)
+        for row in range(2):
+            segment, axes = segments[thigh + row], mat(mounting[thigh + row])
+            put_vec(leg.gyr[row], rotate(axes, vec(segment.gyr)))
+            put_vec(leg.acc[row], rotate(axes, vec(segment.acc)))
+            put_vec(leg.inclination[row], tilt_of(rotate(axes, vec(segment.up))))
+            put_vec(leg.rates[row], _rates(rotate(axes, vec(segment.mean_gyr)), vec(leg.angles[row]), dt))
+        # Only the difference in heading counts, and a turn of the whole body would saturate the network.
+        twist = 0.5 * (leg.rates[1, HEADING] - leg.rates[0, HEADING])
+        leg.rates[0, HEADING], leg.rates[1, HEADING] = -twist, twist
+        _follow_strides(leg, dt)
+        if leg.pause > 0:
+            leg.pause, leg.status = leg.pause - dt, SETTLING
+
+
+@kernel
+def tilt_of(up: Vec) -> Vec:
+    return (math.atan2(-up[0], up[2]), math.atan2(up[1], math.hypot(up[0], up[2])), 0.0)
+
+
+@kernel
+def _rates(gyr: Vec, angles: Vec, dt: float) -> Vec:
+    pitch = angles[PITCH] + 0.5 * dt * gyr[1]
+    sin, cos = math.sin(pitch), math.cos(pitch)
+    heading = (cos * gyr[2] - sin * gyr[0]) / max(math.cos(angles[ROLL]), 0.2)
+    return (gyr[1] - math.sin(angles[ROLL]) * heading, cos * gyr[0] + sin * gyr[2], heading)
+
+
+@kernel
+def _start_again(leg: Record) -> None:
+    leg.strides, leg.walking, leg.since_swing, leg.pause = 0, 0, math.inf, PAUSE_S
+
+
+@kernel
+def _follow_strides(leg: Record, dt: float) -> None:
+    """A stride runs from one start of the shank's forward swing to the next."""
+    leg.since_swing += dt
+    starts = not leg.swinging and leg.gyr[1, 1] < -SWING_RATE
+    leg.swinging = leg.gyr[1, 1] < (STANCE_RATE if leg.swinging else -SWING_RATE)
+    whole = starts and STRIDE_S[0] < leg.since_swing < STRIDE_S[1] and leg.status == VALID
+    learns = whole and leg.strides < POSTURE_STRIDES
+    if whole:
+        leg.stride_s = 0.5 * (leg.stride_s + leg.since_swing) if leg.strides else leg.since_swing
+        leg.strides += learns
+    for row in range(2):
+        for plane in range(2):
+            leg.stride_sum[row, plane] += dt * leg.inclination[row, plane]
+            if learns:
+                mean = leg.stride_sum[row, plane] / leg.since_swing
+                leg.posture[row, plane] += (mean - leg.posture[row, plane]) / leg.strides
+            if starts:
+                leg.stride_sum[row, plane] = 0.0
+    if starts:
+        leg.since_swing, leg.walking = 0.0, leg.strides > 0
+    elif leg.since_swing > LATE * leg.stride_s:
+        leg.walking = 0
+
+
+@kernel
+def _orientation(angles: Vec) -> Mat:
+    sp, sr, sh = math.sin(angles[PITCH]), math.sin(angles[ROLL]), math.sin(angles[HEADING])
+    cp, cr, ch = math.cos(angles[PITCH]), math.cos(angles[ROLL]), math.cos(angles[HEADING])
+    tilt = ((cp, 0.0, sp), (sr * sp, cr, -sr * cp), (-cr * sp, sr, cr * cp))
+    return compose(((ch, -sh, 0.0), (sh, ch, 0.0), (0.0, 0.0, 1.0)), tilt)
+
+
+@kernel
+def _report(
+    legs: Record,
+    segments: Record,
+    dt: float,
+    planes: int,
+    zero_std: Floats,
+    angle: Floats,
+    velocity: Floats,
+    std: Floats,
+    status: Codes,
+) -> None:
+    for side in range(2):
+        leg, thigh, shank, joint = legs[side], THIGH[side], SHANK[side], 3 * side + KNEE
+        if leg.status == VALID:
+            _check(leg, dt)
+        if leg.status == VALID or leg.status == SETTLING:
+            if leg.status == SETTLING:
+                leg.departure = 0.0
+                for row in range(2):
+                    put_vec(leg.angles[row], vec(leg.inclination[row]))
+            above, below = _orientation(vec(leg.angles[0])), _orientation(vec(leg.angles[1]))
+            put_joint(angle, velocity, joint, above, below, vec(leg.gyr[0]), vec(leg.gyr[1]))
+            doubt = leg.spread + (0.5 * max(segments[thigh].std, segments[shank].std)) ** 2
+            for plane in range(planes):
+                std[3 * joint + plane] = math.sqrt(
+                    MODEL_STD[plane] ** 2 + doubt + zero_std[thigh] ** 2 + zero_std[shank] ** 2
+                )
+        for plane in range(3):
+            if plane < planes:
+                status[3 * joint + plane] = leg.status
+            else:
+                angle[3 * joint + plane] = velocity[3 * joint + plane] = 0.0
+
+
+@kernel
+def _check(leg: Record, dt: float) -> None:
+    """Gravity corrects nothing here: it only says how far to trust the filter."""
+    error = wrapped(leg.angles[1, PITCH] - leg.angles[0, PITCH] - leg.inclination[1, PITCH] + leg.inclination[0, PITCH])
+    leg.departure += (error - leg.departure) * min(dt / DEPARTURE_S, 1.0)
+    if abs(leg.departure) < MAX_DEPARTURE and abs(error) < 2 * MAX_DEPARTURE:
+        leg.spread += (error * error - leg.spread) * min(dt / SPREAD_S, 1.0)
+    else:
+        leg.status = SETTLING
+        _start_again(leg)

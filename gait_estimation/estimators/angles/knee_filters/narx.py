@@ -1,0 +1,164 @@
+"""A NARX network that learns from the complementary filter to turn a gyroscope's rate into an angle."""
+
+import logging
+import math
+
+import numpy as np
+
+from gait_estimation.body.arrays import Flags, Floats, Record
+from gait_estimation.body.compiled import kernel
+from gait_estimation.body.estimates import SETTLING, VALID, JointAngles
+from gait_estimation.body.motion import Motion
+from gait_estimation.body.rig import Rig
+from gait_estimation.body.samples import Frame
+from gait_estimation.estimators.angles.knee_filters.complementary import complement
+from gait_estimation.estimators.angles.knee_filters.legs import PITCH, KneeFilter
+from gait_estimation.estimators.angles.knee_filters.network import TICK_S, Training, predict
+
+logger = logging.getLogger(__name__)
+
+EXAMPLE_TICKS = round(10.0 / TICK_S)
+
+# A leg's clock and the network's memory. Arrays of (2, 3) are as in a leg.
+LOOP = np.dtype(
+    [
+        ("running", "i8"),
+        ("elapsed", "f8"),  # s since the last tick
+        ("turned", "f8", (2, 3)),  # rad since the last tick
+        ("rate", "f8", (2, 3)),  # mean over the last tick
+        ("last", "f8", (2, 3)),  # the angles at the last tick
+        ("before_last", "f8", (2, 3)),
+        ("examples", "i8"),
+    ]
+)
+
+
+class Narx(KneeFilter):
+    name = "narx"
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self.weights: Floats | None = None  # once trained
+        self._training: Training | None = None
+        self._loops = np.zeros(2, LOOP)
+        # Each leg gathers examples, of thigh and shank. The first to have enough teaches the network for both.
+        self._rates, self._angles = np.zeros((2, 2, 2, EXAMPLE_TICKS))
+        self._starts = np.zeros((2, EXAMPLE_TICKS), np.bool_)
+        rehearsal = Training(self._rates[0], self._angles[0], self._starts[0])
+        rehearsal.advance()
+        _run(self._legs, self._loops, rehearsal.weights, TICK_S)
+
+    def step(self, frame: Frame, motion: Motion) -> JointAngles:
+        trained = self.weights is not None
+        out = super().step(frame, motion)
+        if not trained:  # these are the teacher's angles
+            out.status[out.status == VALID] = SETTLING
+        return out
+
+    def _filter(self, legs: Record, dt: float) -> None:
+        if self.weights is not None:
+            _run(legs, self._loops, self.weights, dt)
+            return
+        side = _gather(legs, self._loops, self._rates, self._angles, self._starts, dt)
+        if self._training:
+            self._train(self._training)
+        elif side >= 0:
+            self._training = Training(self._rates[side], self._angles[side], self._starts[side])
+
+    def _train(self, training: Training) -> None:
+        training.advance()
+        if not training.done:
+            return
+        self._training = None
+        self._loops["running"] = self._loops["examples"] = 0
+        if training.passed:
+            self.weights = training.weights
+        else:
+            logger.warning(
+                "angles 'narx': the network failed its test (%.1f° from its teacher), and learns again from the next "
+                "10 s. Walk steadily.",
+                math.degrees(training.error),
+            )
+
+
+@kernel
+def _gather(legs: Record, loops: Record, rates: Floats, angles: Floats, starts: Flags, dt: float) -> int:
+    """Runs the teacher, and keeps its pitch while the leg walks. Gives the side that has enough examples, or -1."""
+    full = -1
+    for side in range(2):
+        leg, loop = legs[side], loops[side]
+        if leg.status == VALID and leg.walking and loop.examples < EXAMPLE_TICKS:
+            complement(leg.angles, leg, dt)
+            if not loop.running:
+                _start(leg, loop)
+                for tick in range(loop.examples, EXAMPLE_TICKS):
+                    starts[side, tick] = tick == loop.examples
+            left = _until_tick(leg, loop, dt)
+            while left >= 0 and loop.examples < EXAMPLE_TICKS:
+                for row in range(2):
+                    rates[side, row, loop.examples] = _take_rate(loop, row, PITCH)
+                    pitch = leg.angles[row, PITCH] - left * leg.rates[row, PITCH]
+                    angles[side, row, loop.examples] = pitch - leg.posture[row, PITCH]
+                loop.examples += 1
+                left = _until_tick(leg, loop, left)
+        else:
+            loop.running = 0
+            if leg.status == VALID:
+                leg.status = SETTLING
+        if loop.examples == EXAMPLE_TICKS:
+            full = side
+    return full
+
+
+@kernel
+def _run(legs: Record, loops: Record, weights: Floats, dt: float) -> None:
+    for side in range(2):
+        leg, loop = legs[side], loops[side]
+        if leg.status == VALID and not leg.walking:
+            leg.status = SETTLING
+        if leg.status != VALID:
+            loop.running = 0
+            continue
+        if not loop.running:
+            _start(leg, loop)
+        left = _until_tick(leg, loop, dt)
+        while left >= 0:
+            for row in range(2):
+                for plane in range(3):
+                    mean, last, last_rate = leg.posture[row, plane], loop.last[row, plane], loop.rate[row, plane]
+                    rate, before_last = _take_rate(loop, row, plane), loop.before_last[row, plane]
+                    loop.last[row, plane] = mean + predict(weights, rate, last_rate, last - mean, before_last - mean)
+                    loop.before_last[row, plane] = last
+            left = _until_tick(leg, loop, left)
+        for row in range(2):
+            for plane in range(3):
+                leg.angles[row, plane] = loop.last[row, plane] + loop.turned[row, plane]
+
+
+@kernel
+def _start(leg: Record, loop: Record) -> None:
+    loop.running, loop.elapsed = 1, 0.0
+    for row in range(2):
+        for plane in range(3):
+            loop.turned[row, plane], loop.rate[row, plane] = 0.0, leg.rates[row, plane]
+            loop.last[row, plane] = leg.angles[row, plane]
+            loop.before_last[row, plane] = leg.angles[row, plane] - TICK_S * leg.rates[row, plane]
+
+
+@kernel
+def _until_tick(leg: Record, loop: Record, span: float) -> float:
+    """Integrates the rates over `span`, or up to the next tick. Gives the time left after that tick, or -1 if none."""
+    ticks = loop.elapsed + span > TICK_S - 1e-6
+    part = min(span, TICK_S - loop.elapsed)
+    loop.elapsed = 0.0 if ticks else loop.elapsed + part
+    for row in range(2):
+        for plane in range(3):
+            loop.turned[row, plane] += part * leg.rates[row, plane]
+    return span - part if ticks else -1.0
+
+
+@kernel
+def _take_rate(loop: Record, row: int, plane: int) -> float:
+    loop.rate[row, plane] = loop.turned[row, plane] / TICK_S
+    loop.turned[row, plane] = 0.0
+    return float(loop.rate[row, plane])
