@@ -22,6 +22,7 @@ COMMANDS = (
     "check",
     "calibrate",
     "simulate",
+    "emulate",
     "convert",
     "urdf",
 )

@@ -3,11 +3,24 @@
 from gait_estimation.body.errors import InputError, unknown_name
 from gait_estimation.body.rig import Rig
 from gait_estimation.drivers.driver import Driver, SensorStatus
+from gait_estimation.drivers.fsr import Fsr
+from gait_estimation.drivers.iio import Iio
+from gait_estimation.drivers.microstrain import Microstrain
+from gait_estimation.drivers.moticon import Moticon
+from gait_estimation.drivers.witmotion import Witmotion
+from gait_estimation.drivers.ximu3 import Ximu3
+from gait_estimation.drivers.xsens import Xsens
 
 __all__ = ["DRIVERS", "Driver", "SensorStatus", "check_drivers", "devices", "open_driver"]
 
 DRIVERS: dict[str, type[Driver]] = {
-    # "name": Class,
+    "microstrain": Microstrain,
+    "xsens": Xsens,
+    "witmotion": Witmotion,
+    "ximu3": Ximu3,
+    "iio": Iio,
+    "moticon": Moticon,
+    "fsr": Fsr,
 }
 
 

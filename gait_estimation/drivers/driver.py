@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from pydantic import ConfigDict
 
-from gait_estimation.body.rig import Rig, Sensor, checked
+from gait_estimation.body.rig import Rig, Sensor
 from gait_estimation.body.samples import Sample
 from gait_estimation.body.segments import IMU_NAMES
 
@@ -50,7 +50,7 @@ class Driver(ABC):
 
     @classmethod
     def settings_of(cls, rig: Rig, name: str) -> Any:
-        return checked(cls.Settings, rig.sensors[name].model_dump(exclude_unset=True), rig.place("sensors", name))
+        return rig.checked(cls.Settings, name)
 
     @classmethod
     def address(cls, settings: Any) -> str | None:

@@ -1,0 +1,344 @@
+"""What the drivers of real devices share: connect, configure, stamp, notice trouble, and begin again."""
+
+import math
+import time
+from abc import abstractmethod
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from ipaddress import IPv4Address
+from os.path import expanduser, realpath
+from typing import Any, ClassVar, TypeAlias, TypeVar
+
+from pydantic import Field
+
+from gait_estimation.body.errors import InputError
+from gait_estimation.body.rig import Rig
+from gait_estimation.body.samples import ImuSample, MagSample, Sample
+from gait_estimation.drivers.driver import Driver, SensorStatus, Settings
+from gait_estimation.drivers.emulator import Emulator
+from gait_estimation.drivers.links import LOOPBACK, DeviceError, Link, SerialLink
+from gait_estimation.drivers.meter import Meter
+from gait_estimation.drivers.parser import Parser, Reading
+from gait_estimation.streams.clocks import DeviceClock, EvenClock
+
+Result = TypeVar("Result")
+# A dialogue with a device. It yields whenever it waits for bytes, so `read` keeps to its time-out meanwhile.
+Steps: TypeAlias = Generator[None, None, Result]
+
+DEFAULT_RATE_HZ = 100.0
+POLL_S = 0.02  # time-outs are looked at this often
+RETRY_S = 0.25
+QUIET_S = 0.5  # after so long a sensor counts as not connected
+SILENCE_S = 1.5  # and after so long the device is opened and configured again
+REMEMBERED_S = 5.0  # a passing fault shows for this long
+RATE_TOLERANCE = 0.1
+NOTABLE_LOSS = 0.01
+NOTABLE_DELAY_S = 0.05
+MAX_ACC, MAX_GYR = 1000.0, 120.0  # m/s², rad/s; beyond any of these devices' ranges, so the bytes were damaged
+CLOCK_STEP_S = 0.002  # the wall clock was set if it moves this far against the monotonic one
+
+
+class DeviceSettings(Settings):
+    latency_s: float = Field(default=0.0, ge=0, le=0.5)  # a known fixed delay, such as a filter's; taken off stamps
+
+
+class SerialSettings(DeviceSettings):
+    port: str = Field(min_length=1, pattern=r"^[^\x00]*$")
+    baud: int = Field(default=115200, ge=1200, le=12_000_000)
+
+
+class NetworkSettings(DeviceSettings):
+    bind: IPv4Address = IPv4Address(LOOPBACK)  # these protocols take anyone's word, so only a rig opens them wider
+
+
+class DeviceDriver(Driver):
+    """A subclass gives its link, its parser and the dialogue that configures the device."""
+
+    Settings: ClassVar[type[Settings]] = DeviceSettings
+    WRAPS_S: ClassVar[Sequence[float]] = ()  # after which the device's clock may wrap
+    COMMON_KEYS: ClassVar[Sequence[str]] = ()  # on which the sensors of one device must agree
+
+    def __init__(self, rig: Rig, sensors: Sequence[str]) -> None:
+        super().__init__(rig, sensors)
+        self.options = self.settings[self.sensors[0]]
+        for name in self.sensors[1:]:
+            for key in ("latency_s", *self.COMMON_KEYS):
+                if getattr(self.settings[name], key) != getattr(self.options, key):
+                    place = rig.place("sensors", name, key)
+                    raise InputError(f"{place}: differs from that of {sensors[0]}, which is on the same device.")
+        for name in self.sensors:
+            if complaint := self.complaint(name):
+                raise InputError(f"{rig.place('sensors', name)}: {complaint}")
+        self.now: Callable[[], float] = time.monotonic
+        self.link: Any = self.make_link()
+        self.parser: Any = self.make_parser()
+        # `configure` fills these in.
+        self.model = ""
+        self.rate_hz: float | None = None  # what the device is meant to send
+        self.clock: DeviceClock | EvenClock = DeviceClock(self.WRAPS_S)
+        self.latency_s = 0.0  # from taking a sample to its earliest arrival, as far as it is known
+        self.remarks: list[str] = []  # faults that last as long as the connection
+
+        self._meters = {name: Meter() for name in self.sensors}
+        self._life: Steps[None] | None = None
+        self._open = self._streaming = False
+        self._problem = ""
+        self._passing: dict[str, tuple[str, float]] = {}  # by kind: the text, and when it last happened
+        self._connections = self._bad_bytes = 0
+        self._last = (math.nan, math.nan)  # clock reading, and its stamp
+        self._wall_offset = -math.inf
+        self.readings: list[Reading] = []  # what the latest bytes held
+
+    @abstractmethod
+    def make_link(self) -> Link: ...
+
+    @abstractmethod
+    def make_parser(self) -> Parser: ...
+
+    @abstractmethod
+    def configure(self) -> Steps[None]:
+        """Runs after each opening of the link, and leaves the device streaming. Raises DeviceError."""
+
+    @classmethod
+    @abstractmethod
+    def emulator(cls, settings: dict[str, Any]) -> Emulator:
+        """An imitation of the device that these sensors' settings describe."""
+
+    def complaint(self, name: str) -> str:
+        """What is wrong with a sensor's settings, although each is valid by itself."""
+        return ""
+
+    def decode(self, pieces: list[bytes]) -> list[Reading]:
+        return [reading for piece in pieces for reading in self.parser.feed(piece)]
+
+    def samples(self, reading: Reading, stamp: float) -> list[Sample]:
+        """What a reading holds for the rig's sensors."""
+        name, options = self.sensors[0], self.options
+        if reading.acc is None:
+            return []
+        imu = ImuSample(name, stamp, reading.acc, reading.gyr if options.gyroscope else None)
+        return [MagSample(name, stamp, reading.field), imu] if reading.field and options.magnetometer else [imu]
+
+    def hear(self, news: Any) -> None:
+        """Gets what a streaming device says besides data. May `notice` it, or raise DeviceError to begin again."""
+
+    def silence_advice(self) -> str:
+        return "Check its power and its cable."
+
+    def stop(self) -> None:
+        """Leaves the device as other programs expect to find it."""
+
+    def ask(
+        self, request: bytes, answers: Callable[[Any], bool], tries: int = 3, wait_s: float = 0.5
+    ) -> Steps[Any | None]:
+        """Sends a command until a reply `answers` it, and gives that reply, or else None."""
+        self.parser.replies.clear()
+        for _ in range(tries):
+            if request:
+                self.link.write(request)
+            deadline = self.now() + wait_s
+            while self.now() < deadline:
+                yield
+                while self.parser.replies:
+                    if answers(reply := self.parser.replies.popleft()):
+                        return reply
+        return None
+
+    def pause(self, seconds: float, until: Callable[[], object] = bool) -> Steps[bool]:
+        """Waits, but no longer than `until` takes to come true. Says whether it did."""
+        deadline = self.now() + seconds
+        while self.now() < deadline:
+            yield
+            if until():
+                return True
+        return False
+
+    def expect(self, rate_hz: float, packet_bytes: int) -> None:
+        """Says what the device will send. Raises DeviceError if the wire cannot carry it."""
+        self.rate_hz, self.latency_s = rate_hz, packet_bytes * self.link.byte_s
+        if self.latency_s * rate_hz > 1:
+            raise DeviceError(
+                f"{self.link.name} carries at most {1 / self.latency_s:.0f} Hz at {self.link.baud} baud. "
+                "Lower `rate_hz`, or raise the device's baud rate and `baud`."
+            )
+
+    def notice(self, kind: str, text: str) -> None:
+        """Shows a fault in the status for some seconds."""
+        self._passing[kind] = (text, self.now())
+
+    def read(self, timeout_s: float) -> list[Sample]:
+        deadline = self.now() + timeout_s
+        while True:
+            samples = self._advance(min(max(deadline - self.now(), 0.0), POLL_S))
+            if samples or self.now() >= deadline:
+                return samples
+
+    def status(self) -> list[SensorStatus]:
+        now, statuses = self.now(), []
+        for name, meter in self._meters.items():
+            connected = self._streaming and now - meter.last_arrival < QUIET_S
+            rate, loss, delay = meter.recent(now) if connected else (0.0, 0.0, 0.0)
+            waiting = f"No data from {self.link.name}." if self._streaming else f"Connecting to {self.link.name}."
+            statuses.append(
+                SensorStatus(
+                    sensor=name,
+                    connected=connected,
+                    message="Streaming." if connected else self._problem or waiting,
+                    device=f"{self.model} on {self.link.name}" if self.model else self.link.name,
+                    rate_hz=rate,
+                    loss=loss,
+                    delay_s=delay,
+                    faults=self._faults(name, loss, delay) if connected else (),
+                    samples=meter.samples,
+                    lost=meter.lost,
+                    bad_bytes=self._bad_bytes,
+                    reconnects=max(self._connections - 1, 0),
+                )
+            )
+        return statuses
+
+    def close(self) -> None:
+        if self._open:
+            with suppress(OSError, DeviceError):
+                self.stop()
+        self._disconnect()
+        self._life = None
+
+    def _advance(self, wait_s: float) -> list[Sample]:
+        samples: list[Sample] = []
+        try:
+            if self._open:
+                bad_bytes = self.parser.bad_bytes
+                self.readings = self.decode(self.link.read(wait_s))
+                if self._streaming:
+                    self._count_damage(self.parser.bad_bytes - bad_bytes)
+                    samples = self._stamped(self.readings, self.now()) if self.readings else []
+            elif self._life and wait_s:
+                time.sleep(wait_s)
+            self._life = self._life or self._live(0.0)
+            next(self._life)
+        except (DeviceError, OSError) as error:
+            lost = f"Lost {self.link.name}: {getattr(error, 'strerror', None) or error}. Check the connection."
+            self._problem = str(error) if isinstance(error, DeviceError) else lost
+            self._disconnect()
+            self._life = self._live(RETRY_S)
+        return samples
+
+    def _live(self, delay_s: float) -> Steps[None]:
+        """One connection, from opening the link to the error that ends it."""
+        yield from self.pause(delay_s)
+        self.parser, self.remarks, self.readings = self.make_parser(), [], []
+        self.link.open()
+        self._open = True
+        yield from self.configure()
+        self.parser.replies.clear()
+        self.clock.restart()
+        for meter in self._meters.values():
+            meter.restart()
+        self._streaming = True
+        first = self._meters[self.sensors[0]]
+        started, heard, had_rate = self.now(), False, False
+        while True:
+            yield
+            while self.parser.replies:
+                self.hear(self.parser.replies.popleft())
+            latest = max(started, *(meter.last_arrival for meter in self._meters.values()))
+            if latest > started and not heard:
+                heard, self._problem = True, ""
+                self._connections += 1
+            if self.now() - latest > SILENCE_S:
+                raise DeviceError(f"No data from {self.link.name}. {self.silence_advice()}")
+            if self.rate_hz and (share := first.period * self.rate_hz) > 0:
+                # A device that lost power for a moment is back at its stored settings.
+                if had_rate and not 0.55 < share < 1.8 and isinstance(self.clock, DeviceClock) and self._jumped():
+                    raise DeviceError(f"{self.link.name} has restarted. Check its power.")
+                had_rate = had_rate or abs(share - 1) < RATE_TOLERANCE
+
+    def _jumped(self) -> bool:
+        return self.now() - self._passing.get("clock", ("", -math.inf))[1] < 2 * REMEMBERED_S
+
+    def _disconnect(self) -> None:
+        self._open = self._streaming = False
+        with suppress(OSError):
+            self.link.close()
+
+    def _stamped(self, readings: list[Reading], arrival: float) -> list[Sample]:
+        if isinstance(self.clock, EvenClock):
+            stamps = self.clock.stamps(len(readings), arrival)
+        else:
+            jumps = self.clock.jumps
+            stamps = self.clock.stamps([reading.clock for reading in readings], arrival)
+            if self.clock.jumps > jumps:
+                self.notice("clock", "The device's clock jumped. If that recurs, check its power.")
+        offset, latency = self._wall_clock_offset(), self.latency_s + self.options.latency_s
+        samples = []
+        for reading, stamp in zip(readings, stamps, strict=True):
+            if reading.clock == self._last[0]:  # a device may send one moment's sensors one by one
+                stamp = self._last[1]
+            if math.isnan(stamp):
+                continue
+            self._last = (reading.clock, stamp)
+            if reading.clipped:
+                self.notice("clipped", "Readings reach the end of the sensor's range. Widen it if the device allows.")
+            stamp -= latency
+            for sample in self.samples(reading, stamp + offset):
+                meter = self._meters[sample.sensor]
+                if stamp <= meter.last_stamp:
+                    continue
+                if not _possible(sample):
+                    self._count_damage(1)
+                    continue
+                if type(sample) is not MagSample:
+                    meter.count(stamp, arrival)
+                samples.append(sample)
+        return samples
+
+    def _wall_clock_offset(self) -> float:
+        """Clocks are mapped to the monotonic one, so that setting the time moves all sensors' stamps as one."""
+        if self.now is not time.monotonic:
+            return 0.0
+        before, wall, after = time.monotonic(), time.time(), time.monotonic()
+        if not wall - after - CLOCK_STEP_S < self._wall_offset < wall - before + CLOCK_STEP_S:
+            self._wall_offset = max(time.time() - time.monotonic() for _ in range(3))
+        return self._wall_offset
+
+    def _count_damage(self, count: int) -> None:
+        if count and not self._problem and self._connections:  # a stream is joined in the middle of a packet
+            self._bad_bytes += count
+            self.notice("damage", "Damaged data arrives. Check the cable, and keep it away from the motors' wires.")
+
+    def _faults(self, name: str, loss: float, delay: float) -> tuple[str, ...]:
+        now = self.now()
+        faults = [self.link.warning, *self.remarks]
+        faults += [text for text, when in list(self._passing.values()) if now - when < REMEMBERED_S]
+        rate, wanted = 1 / self._meters[name].period, self.settings[name].rate_hz or self.rate_hz
+        if wanted and abs(rate / wanted - 1) > RATE_TOLERANCE:
+            faults.append(f"It sends {rate:.0f} Hz, not {wanted:g} Hz. Set `rate_hz` or the device to match.")
+        if loss > NOTABLE_LOSS:
+            faults.append(f"{100 * loss:.0f} % of the samples are lost. Check the link, or lower the rate.")
+        if delay > NOTABLE_DELAY_S:
+            faults.append(f"Samples are {1e3 * delay:.0f} ms old on arrival. Check the link and the computer's load.")
+        return tuple(filter(None, faults))
+
+
+class SerialDriver(DeviceDriver):
+    Settings: ClassVar[type[Settings]] = SerialSettings
+
+    @classmethod
+    def address(cls, settings: Any) -> str | None:
+        return str(realpath(expanduser(settings.port)))
+
+    def make_link(self) -> Link:
+        return SerialLink(expanduser(self.options.port), self.options.baud)
+
+    def no_answer(self, device: str) -> DeviceError:
+        return DeviceError(
+            f"No {device} answers on {self.link.name} at {self.link.baud} baud. Check its power, `port` and `baud`."
+        )
+
+
+def _possible(sample: Sample) -> bool:
+    """Some protocols have a weak checksum or none."""
+    if isinstance(sample, ImuSample):
+        return math.hypot(*sample.acc) < MAX_ACC and (sample.gyr is None or math.hypot(*sample.gyr) < MAX_GYR)
+    return not isinstance(sample, MagSample) or math.hypot(*sample.field) < 1

@@ -1,0 +1,62 @@
+"""A device in software: it answers the set-up commands, and sends what the wearer's sensor would."""
+
+import math
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any
+
+from gait_estimation.drivers.playback import Playback
+from gait_estimation.drivers.ports import Port, TerminalPort
+
+MAX_BACKLOG_S = 2.0  # an emulator that was held up for longer skips the rest
+
+
+class Emulator(ABC):
+    """It does no input or output. Times are seconds into the playback."""
+
+    playback: Playback
+
+    def __init__(self, settings: dict[str, Any]) -> None:
+        self.settings = settings
+        self.sensor, self.options = next(iter(settings.items()))
+        self.drift = 0.0  # the share by which its clock runs fast
+        self.rate_hz = 0.0  # 0 while it sends no data
+        self.baud: int | None = None  # None if any will do, as over USB
+        self._zero = self._time = 0.0
+
+    @abstractmethod
+    def reset(self) -> bytes:
+        """Takes the settings that the device has after power-on, and gives what it then says."""
+
+    @abstractmethod
+    def packet(self, time: float, clock: float) -> bytes:
+        """The sample taken at `time`, when the device's clock read `clock`."""
+
+    def answer(self, data: bytes) -> bytes:
+        """Obeys the commands that these bytes complete, and gives the replies."""
+        return b""
+
+    def port(self, path: Path) -> Port:
+        """Where a driver finds it. `path` is free for a file or a folder."""
+        return TerminalPort(path)
+
+    def power_on(self, time: float, clock: float = 0.0) -> bytes:
+        self._time, self._zero = time, time * (1 + self.drift) - clock
+        return self.reset()
+
+    def packets(self, time: float) -> list[tuple[float, bytes]]:
+        """What has come due since the last call, each with the time at which it was taken."""
+        since, self._time = max(self._time, time - MAX_BACKLOG_S), time
+        pace = self.rate_hz * (1 + self.drift)
+        ticks = range(math.floor(since * pace) + 1, math.floor(time * pace) + 1)
+        return [(tick / pace, self.packet(tick / pace, tick / self.rate_hz - self._zero)) for tick in ticks]
+
+    def next_due(self) -> float:
+        pace = self.rate_hz * (1 + self.drift)
+        return (math.floor(self._time * pace) + 1) / pace if pace else math.inf
+
+
+def counts(value: float, per_count: float, bits: int = 16) -> int:
+    """As a converter of so many bits reads the value."""
+    limit = 1 << (bits - 1)
+    return min(max(round(value / per_count), -limit), limit - 1)

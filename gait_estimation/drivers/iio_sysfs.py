@@ -1,0 +1,95 @@
+"""Linux's Industrial I/O as a transport: settings are files in sysfs, and scans come from a character device."""
+
+import errno
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from gait_estimation.drivers.links import DeviceError, Link, drain, wait_for
+from gait_estimation.drivers.parser import printable
+
+DEVICES = Path("sys/bus/iio/devices")
+
+
+class Chip:
+    """One `iio:deviceN`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        newer = (folder / "buffer0").is_dir()  # since Linux 5.11
+        self.buffer, self.elements = ("buffer0", "buffer0") if newer else ("buffer", "scan_elements")
+
+    def first(self, *names: str) -> str | None:
+        """The first of these files that it has."""
+        return next((name for name in names if (self.folder / name).is_file()), None)
+
+    def get(self, *names: str) -> str:
+        """The text of the first of these files that it has, or nothing."""
+        name = self.first(*names)
+        return (self.folder / name).read_text(errors="replace").strip() if name else ""
+
+    def set(self, name: str, value: object) -> None:
+        path = self.folder / name
+        try:
+            with open(os.open(path, os.O_WRONLY | os.O_TRUNC), "w") as file:
+                file.write(f"{value}\n")
+        except PermissionError as error:
+            raise DeviceError(f"{path} may not be written. Install the udev rule.") from error
+        except OSError as error:
+            advice = " Is its interrupt line wired, or does it need a `trigger`?" if path.name == "enable" else ""
+            raise DeviceError(f"{path} refuses {value}: {error.strerror}.{advice}") from error
+
+    def channels(self) -> list[str]:
+        return sorted(path.name.removesuffix("_en") for path in (self.folder / self.elements).glob("in_*_en"))
+
+
+class IioLink(Link):
+    """Reads one piece for each of its chips. Their numbers change from boot to boot, so it finds them anew."""
+
+    def __init__(self, root: Path, wanted: list[str]) -> None:
+        self._root, self._wanted = root, wanted
+        self.name = f"IIO {' and '.join(wanted)}"
+        self.chips: list[Chip] = []
+        self._descriptors: list[int] = []
+
+    def open(self) -> None:
+        self.chips = [self._find(wanted) for wanted in self._wanted]
+        for chip in self.chips:
+            node = self._root / "dev" / chip.folder.name
+            try:
+                self._descriptors.append(os.open(node, os.O_RDONLY | os.O_NONBLOCK))
+            except OSError as error:
+                causes: dict[object, str] = {
+                    errno.EACCES: "may not be read. Install the udev rule.",
+                    errno.EBUSY: "is in use by another program, such as iio-sensor-proxy. Stop that one.",
+                }
+                raise DeviceError(
+                    f"{node} {causes.get(error.errno, f'cannot be opened: {error.strerror}.')}"
+                ) from error
+
+    def read(self, timeout_s: float) -> list[bytes]:
+        ready = wait_for(self._descriptors, timeout_s)
+        return [drain(descriptor) if descriptor in ready else b"" for descriptor in self._descriptors]
+
+    def write(self, data: bytes) -> None:
+        raise DeviceError(f"{self.name} takes settings, and no commands.")
+
+    def close(self) -> None:
+        for chip, descriptor in zip(self.chips, self._descriptors, strict=False):
+            with suppress(DeviceError):
+                chip.set(f"{chip.buffer}/enable", 0)
+            os.close(descriptor)
+        self._descriptors = []
+
+    def _find(self, wanted: str) -> Chip:
+        chips = [Chip(folder) for folder in sorted((self._root / DEVICES).glob("iio:device*"))]
+        found = [
+            chip for chip in chips if wanted in (chip.get("name"), chip.get("label"), *chip.folder.resolve().parts)
+        ]
+        if len(found) == 1:
+            return found[0]
+        listed = ", ".join(f"{printable(chip.get('name'))} at {chip.folder.resolve().parent.name}" for chip in chips)
+        if found:
+            raise DeviceError(f"Several IIO devices are {wanted!r}. Give the bus address as `device`: {listed}.")
+        advice = f"There are: {listed}." if chips else "Check the wires, and that the kernel's driver is loaded."
+        raise DeviceError(f"No IIO device is {wanted!r}. {advice}")

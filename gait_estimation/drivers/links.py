@@ -1,0 +1,168 @@
+"""Transports: they carry bytes to and from a device, and know nothing of what the bytes mean."""
+
+import errno
+import os
+import select
+import socket
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from pathlib import Path
+
+import serial
+
+LOOPBACK = "127.0.0.1"
+MAX_READ = 65536  # bytes
+MAX_DATAGRAMS = 512  # in one read, so that a flood cannot hold the caller
+USB_SERIAL = Path("/sys/bus/usb-serial/devices")
+
+
+class DeviceError(Exception):
+    """Why a device gives no data, and what to do. The driver shows it in its status, and tries again."""
+
+
+class Link(ABC):
+    """`open`, `read` and `write` raise DeviceError or OSError."""
+
+    name: str
+    byte_s = 0.0  # how long a byte takes on the wire, where that is known and matters
+    warning = ""  # what slows the link down, and its cure
+
+    @abstractmethod
+    def open(self) -> None: ...
+
+    @abstractmethod
+    def read(self, timeout_s: float) -> list[bytes]:
+        """All that has arrived, in the pieces that the transport keeps apart. Waits at most `timeout_s` for some."""
+
+    @abstractmethod
+    def write(self, data: bytes) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+def wait_for(descriptors: list[int], timeout_s: float) -> list[int]:
+    """Those that can be read, or that have failed. Unlike `select`, it takes descriptors above 1023."""
+    poll = select.poll()
+    for descriptor in descriptors:
+        poll.register(descriptor, select.POLLIN)
+    return [descriptor for descriptor, _ in poll.poll(1e3 * max(timeout_s, 0.0))]
+
+
+def drain(descriptor: int) -> bytes:
+    """What a readable, non-blocking descriptor holds. A terminal hands out only 4 KiB at a time."""
+    data = b""
+    with suppress(BlockingIOError):
+        data = os.read(descriptor, MAX_READ)
+        if not data:
+            raise OSError(errno.ENODEV, "the device is gone")
+        while len(data) < MAX_READ and wait_for([descriptor], 0) and (more := os.read(descriptor, MAX_READ)):
+            data += more
+    return data
+
+
+class SerialLink(Link):
+    def __init__(self, port: str, baud: int) -> None:
+        self.name, self.baud = port, baud
+        self._port = serial.Serial(timeout=0, write_timeout=0.2, exclusive=True)
+        self._port.port = port
+
+    def open(self) -> None:
+        self.set_baud(self.baud)
+        try:
+            self._port.open()
+        except (OSError, ValueError) as error:
+            causes: dict[object, str] = {
+                errno.ENOENT: "is not there. Plug the device in, or look up its name in /dev/serial/by-id.",
+                errno.EACCES: "may not be opened. Join its group (mostly dialout), or install the udev rule.",
+                errno.EAGAIN: "is in use by another program. Stop that one.",
+                errno.EBUSY: "is in use by another program, such as ModemManager. Stop that one.",
+            }
+            cause = causes.get(getattr(error, "errno", None), f"cannot be opened as a serial port: {error}.")
+            raise DeviceError(f"{self.name} {cause}") from error
+        self._shorten_latency(USB_SERIAL / self._terminal() / "latency_timer")
+
+    def set_baud(self, baud: int) -> None:
+        try:
+            self._port.baudrate = self.baud = baud
+        except ValueError as error:
+            raise DeviceError(f"{self.name} cannot run at {baud} baud. Choose another `baud`.") from error
+        self.byte_s = 10 / baud if self.is_uart() else 0.0
+
+    def read(self, timeout_s: float) -> list[bytes]:
+        return [drain(ready) for ready in wait_for([self._port.fileno()], timeout_s)]
+
+    def write(self, data: bytes) -> None:
+        self._port.write(data)
+
+    def close(self) -> None:
+        self._port.close()
+
+    def is_uart(self) -> bool:
+        """Whether the baud rate means anything. Over plain USB or Bluetooth it does not."""
+        return self._terminal().startswith("tty") and not self._terminal().startswith("ttyACM")
+
+    def _terminal(self) -> str:
+        return Path(os.path.realpath(self.name)).name
+
+    def _shorten_latency(self, timer: Path) -> None:
+        """An FTDI adapter holds data back for 16 ms, and forgets a shorter time whenever it is unplugged."""
+        self.warning = ""
+        with suppress(OSError, ValueError):
+            if int(timer.read_text()) > 2:
+                with suppress(ValueError):
+                    self._port.set_low_latency_mode(True)
+            if (held_ms := int(timer.read_text())) > 2:
+                self.warning = (
+                    f"The USB adapter holds data for {held_ms} ms. Install the udev rule, or set {timer} to 1."
+                )
+
+
+class UdpLink(Link):
+    """Listens at one address. With a `peer` it writes there, and hears no other host."""
+
+    def __init__(self, bind: str, port: int, peer: tuple[str, int] | None = None, shared: bool = False) -> None:
+        self.bind, self.peer, self._first = bind, peer, (port, shared)
+        self.is_shared = shared  # whether other listeners may have the port too, as for broadcasts
+        self.name = f"UDP {peer[0]}" if peer else f"UDP {bind}:{port}"
+        self._socket: socket.socket | None = None
+
+    def open(self) -> None:
+        self.listen(*self._first)
+
+    def listen(self, port: int, shared: bool) -> None:
+        """Moves to this port, until it is opened again."""
+        self.close()
+        self.is_shared = shared
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared)
+        try:
+            self._socket.bind((self.bind, port))
+        except OSError as error:
+            causes: dict[object, str] = {
+                errno.EADDRINUSE: "another program listens there. Stop that one, or choose another port",
+                errno.EADDRNOTAVAIL: "this computer has no such address now. Join the network, or correct `bind`",
+            }
+            cause = causes.get(error.errno, error.strerror)
+            raise DeviceError(f"Cannot listen on UDP {self.bind}:{port}: {cause}.") from error
+
+    def read(self, timeout_s: float) -> list[bytes]:
+        assert self._socket
+        datagrams = []
+        if wait_for([self._socket.fileno()], timeout_s):
+            with suppress(BlockingIOError):
+                for _ in range(MAX_DATAGRAMS):
+                    data, (host, _port) = self._socket.recvfrom(MAX_READ)
+                    if self.peer is None or host == self.peer[0]:
+                        datagrams.append(data)
+        return datagrams
+
+    def write(self, data: bytes) -> None:
+        assert self._socket and self.peer
+        self._socket.sendto(data, self.peer)
+
+    def close(self) -> None:
+        if self._socket:
+            self._socket.close()
+        self._socket = None
