@@ -1,0 +1,30 @@
+"""Keeps the latest word on speed true between strides."""
+
+import math
+from collections.abc import Sequence
+
+from gait_estimation.body.estimates import NO_DATA, SETTLING, STANDING, Status, WalkingSpeed
+
+STANDING_S = 1.6  # one leg rests for less than this in a stride at 0.25 m/s
+STANDING_STD = 0.02  # m/s; a standing body sways
+OVERDUE = 1.5  # strides; if no other follows within this time, a stride's speed is no longer the wearer's
+OVERDUE_S = 2.0  # at least
+
+
+class Announcer:
+    def __init__(self) -> None:
+        self._state = NO_DATA
+        self._expires = math.inf
+
+    def step(self, now: float, state: int, strides: Sequence[WalkingSpeed]) -> Sequence[WalkingSpeed]:
+        """The strides, and any change of state: STANDING, SETTLING (on the move), NO_DATA or FAULT."""
+        if not strides and state == self._state and now < self._expires:
+            return ()
+        if strides and state == SETTLING:
+            self._state = state
+            self._expires = now + max(OVERDUE_S, OVERDUE * (strides[-1].end - strides[-1].start))
+            return strides
+        self._state, self._expires = state, math.inf
+        if state == STANDING:
+            return (*strides, WalkingSpeed(now, now, now, speed_std=STANDING_STD, status=Status.VALID))
+        return (*strides, WalkingSpeed(now, now, now, status=Status(state)))

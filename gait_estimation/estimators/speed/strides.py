@@ -1,0 +1,63 @@
+"""Makes one verdict on a leg's stride from what its foot and its shank measured."""
+
+import math
+from typing import NamedTuple
+
+from gait_estimation.body.estimates import Status, WalkingSpeed
+from gait_estimation.body.segments import LEFT, SIDES
+
+SAME_LANDING_S = 0.3  # two sensors of a leg place a landing closer than this
+SHORTEST_S, LONGEST_S = 0.5, 4.0
+TIMING_STD_S = 0.012
+FROM_REST_STD = 0.15  # of the speed; where such a stride begins is a convention
+HALF_STEP_WIDTH = 0.06  # m
+TURN_STD = 0.06  # m/rad; how far a foot may be from where that puts it
+TIGHTEST_TURN = 0.4  # m of radius; in a tighter one the feet go round a body that stays
+MOST_STD, MOST_STD_SHARE = 0.08, 0.1  # m/s, and of the speed; a valid stride's standard deviation is under their sum
+
+
+class Measured(NamedTuple):
+    """One sensor's stride, with the fields of STRIDE."""
+
+    start: float
+    end: float
+    length: float
+    length_std: float
+    rise: float
+    rise_std: float
+    turn: float
+    from_rest: bool
+    status: int
+
+
+def combined(one: Measured, other: Measured) -> Measured:
+    """The weighted mean of two measures of a stride. If they disagree, its standard deviation says so."""
+    if one.status != Status.VALID or other.status != Status.VALID or abs(one.start - other.start) > SAME_LANDING_S:
+        return min(one, other, key=lambda stride: (stride.status != Status.VALID, stride.length_std))
+    share = one.length_std**2 / (one.length_std**2 + other.length_std**2)
+    rise_share = one.rise_std**2 / (one.rise_std**2 + other.rise_std**2)
+    unexplained = max(0.0, abs(other.length - one.length) - 2.0 * math.hypot(one.length_std, other.length_std))
+    return one._replace(
+        start=one.start + share * (other.start - one.start),
+        end=one.end + share * (other.end - one.end),
+        length=one.length + share * (other.length - one.length),
+        length_std=math.hypot(one.length_std * math.sqrt(1.0 - share), 0.5 * unexplained),
+        rise=one.rise + rise_share * (other.rise - one.rise),
+        rise_std=one.rise_std * math.sqrt(1.0 - rise_share),
+        from_rest=one.from_rest or other.from_rest,
+    )
+
+
+def verdict(stride: Measured, side: int, now: float) -> WalkingSpeed:
+    """The way of the body: in a bend it follows an arc, and lies between the inner and the outer foot's."""
+    duration, half_turn = max(stride.end - stride.start, 1e-3), 0.5 * stride.turn
+    arc = stride.length * (half_turn / math.sin(half_turn) if half_turn else 1.0)
+    length = max(0.0, arc + (HALF_STEP_WIDTH if side == LEFT else -HALF_STEP_WIDTH) * stride.turn)
+    speed = length / duration
+    timing = FROM_REST_STD if stride.from_rest else TIMING_STD_S / duration
+    std = math.hypot(stride.length_std / duration, TURN_STD * stride.turn / duration, timing * speed)
+    status = Status(stride.status)
+    walked = SHORTEST_S < duration < LONGEST_S and stride.length > TIGHTEST_TURN * abs(stride.turn)
+    if status == Status.VALID and not (walked and std < MOST_STD + MOST_STD_SHARE * speed):
+        status = Status.SETTLING
+    return WalkingSpeed(stride.start, stride.end, now, SIDES[side], speed, std, length, stride.rise, status)
