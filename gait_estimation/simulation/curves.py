@@ -2,13 +2,26 @@
 
 import math
 from array import array
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.interpolate import PPoly
+from scipy.linalg import solveh_banded
 
 from gait_estimation.body.arrays import Floats
 
 FREE = math.nan  # a rate or acceleration that the neighbouring keys decide
+# The squared jerk of a quintic of unit duration, as a quadratic form in its change, and the rate and acceleration at
+# its start and at its end
+JERK_COST = np.array(
+    [
+        [720, -360, -60, -360, 60],
+        [-360, 192, 36, 168, -24],
+        [-60, 36, 9, 24, -3],
+        [-360, 168, 24, 192, -36],
+        [60, -24, -3, -36, 9],
+    ]
+)
 
 
 class Keys:
@@ -24,29 +37,37 @@ class Keys:
         self.add(time, value, 0.0, 0.0)
 
     def curve(self, *, overshoot: bool = False) -> "Curve":
-        """Without `overshoot`, the curve turns round only at keys. Between two equal keys it is always level."""
+        """Without `overshoot`, a key beyond both its neighbours is a peak. Between two equal keys the curve is level."""
         keys = np.array(self._numbers).reshape(-1, 4)[::-1]
         _, latest = np.unique(np.round(keys[:, 0], 6), return_index=True)
         if len(latest) < 2:
             value = keys[0, 1] if len(keys) else 0.0
             return Curve(np.array([0.0, 1.0]), np.full(2, value), np.zeros(2), np.zeros(2))
         time, value, rate, acceleration = keys[latest].T
-        span = np.diff(time)
-        slope = np.diff(value) / span
-        before, after = slope[:-1], slope[1:]
-        weight = span[1:] / (span[:-1] + span[1:])
-        natural = weight * before + (1 - weight) * after
-        if not overshoot:
-            limit = 2 * np.minimum(np.abs(before), np.abs(after)) * (before * after > 0)
-            natural = np.clip(natural, -limit, limit)
-        moving = before * after != 0
-        rate = np.where(np.isnan(rate), np.pad(natural * moving, 1), rate)
-        # The accelerations that cubics would have on either side of each key
-        arriving = ((2 * rate[:-1] + 4 * rate[1:] - 6 * slope) / span)[:-1]
-        leaving = ((6 * slope - 4 * rate[:-1] - 2 * rate[1:]) / span)[1:]
-        natural = (1 - weight) * arriving + weight * leaving
-        acceleration = np.where(np.isnan(acceleration), np.pad(natural * moving, 1), acceleration)
-        return Curve(time, value, rate, acceleration)
+        change = np.pad(np.diff(value), 1)
+        turning = change[:-1] * change[1:]
+        rate[np.isnan(rate) & ((turning == 0) if overshoot else (turning <= 0))] = 0.0
+        acceleration[np.isnan(acceleration) & (turning == 0) & (rate == 0)] = 0.0
+        return Curve(time, value, *_least_jerk(time, value, rate, acceleration))
+
+
+def _least_jerk(time: Floats, value: Floats, rate: Floats, acceleration: Floats) -> tuple[Floats, Floats]:
+    """Fills in the free rates and accelerations, so that the curve is as smooth as limbs move."""
+    given = np.column_stack([rate, acceleration]).ravel()
+    free = np.isnan(given)
+    given[free] = 0.0
+    span = np.diff(time)[:, None]
+    index = 2 * np.arange(len(span))[:, None] + np.arange(4)
+    scale = span ** np.array([1, 2, 1, 2])
+    terms = np.column_stack([np.diff(value), given[index] * scale])
+    gradient = np.bincount(index.ravel(), ((terms @ JERK_COST[:, 1:]) * scale / span**5).ravel())
+    scale *= free[index] / span**2.5
+    bands = np.zeros((4, len(given)))
+    bands[0] = ~free
+    for row, column in combinations_with_replacement(range(4), 2):
+        bands[column - row, index[:, row]] += JERK_COST[row + 1, column + 1] * scale[:, row] * scale[:, column]
+    given -= solveh_banded(bands, gradient * free, lower=True)
+    return given[::2], given[1::2]
 
 
 class Curve:
@@ -75,12 +96,6 @@ def ease(share: Floats) -> Floats:
     """From 0 to 1 as `share` goes from 0 to 1, at rest at both ends."""
     share = np.clip(share, 0.0, 1.0)
     return share**3 * (10 - 15 * share + 6 * share**2)
-
-
-def soft_positive(value: Floats, width: Floats) -> Floats:
-    """max(value, 0) with the corner rounded over ±width. It is never less than that."""
-    x = np.clip(value / np.maximum(width, 1e-12), -1.0, 1.0)
-    return np.maximum(value, 0.0) + width * ((3 + 6 * x**2 - x**4) / 16 - np.abs(x) / 2)
 
 
 def around(time: Floats, step: float) -> Floats:

@@ -4,6 +4,7 @@ import math
 from math import radians
 
 from gait_estimation.body.segments import GRAVITY, SIDES
+from gait_estimation.simulation.curves import FREE
 from gait_estimation.simulation.plan import LEFTWARD, Plan, Swing
 from gait_estimation.simulation.script import Abduct, Activity, Flex, Jump, Sit, Squat, Stand
 
@@ -25,15 +26,18 @@ def perform(plan: Plan, activity: Activity) -> None:
             _lift_leg(plan, activity)
 
 
-def _crouch(plan: Plan, seconds: float, knee: float, back: float, lean: float, supports: int = 5) -> None:
+def _crouch(
+    plan: Plan, seconds: float, knee: float, back: float, lean: float, supports: int = 5, pause: bool = False
+) -> None:
     """Moves to a pose with both knees bent alike, and the pelvis `back` heights behind the ankles."""
     plan.support(0, plan.time, plan.time + seconds, supports)
     plan.time += seconds
+    rest = (0.0, 0.0) if pause else (FREE, FREE)
     for leg in plan.legs:
-        leg.keys["knee"].add(plan.time, radians(knee))
-    plan.keys["surge"].add(plan.time, -back * plan.height_m)
-    plan.keys["pitch"].add(plan.time, radians(lean) * 0.7)
-    plan.keys["trunk_pitch"].add(plan.time, radians(lean))
+        leg.keys["knee"].add(plan.time, radians(knee), *rest)
+    plan.keys["surge"].add(plan.time, -back * plan.height_m, *rest)
+    plan.keys["pitch"].add(plan.time, radians(lean) * 0.7, *rest)
+    plan.keys["trunk_pitch"].add(plan.time, radians(lean), *rest)
     plan.legs[0].supports.append((plan.time, False))
 
 
@@ -58,23 +62,24 @@ def _sit(plan: Plan, seconds: float) -> None:
 
 def _jump(plan: Plan, height: float) -> None:
     speed = math.sqrt(2 * GRAVITY * height)
-    push_s = 0.25 * plan.height_m / speed  # the pelvis covers its way at half the speed of take-off
-    _crouch(plan, 0.7, knee=70, back=0.045, lean=25)
-    _crouch(plan, push_s, knee=24, back=-0.02, lean=5, supports=0)
+    push_s = 0.2 * plan.height_m / speed  # the pelvis covers its way at half the speed of take-off
+    _crouch(plan, 0.7, knee=80, back=0.05, lean=25, pause=True)
+    _crouch(plan, push_s, knee=42, back=-0.01, lean=5, supports=0)
     take_off = plan.time
-    _crouch(plan, 2 * speed / GRAVITY, knee=28, back=-0.015, lean=6, supports=0)
+    _crouch(plan, 2 * speed / GRAVITY, knee=42, back=-0.01, lean=6, supports=0)
     plan.flights.append((take_off, plan.time))
     for leg in plan.legs:
         pitch = leg.keys["pitch"]
-        pitch.hold(take_off - 0.14)
-        pitch.add(take_off, radians(34), 0.55 * speed / (0.08 * plan.height_m), -60.0)
-        pitch.add(plan.time, radians(24), -0.5 * speed / (0.08 * plan.height_m), 0.0)
-        pitch.hold(plan.time + 0.15 / speed)
+        roll_s = 0.14 * plan.height_m / speed  # from the flat foot to its toes, or back
+        pitch.hold(take_off - roll_s)
+        pitch.add(take_off, radians(26), 0.9 / roll_s, 0.0)
+        pitch.add(plan.time, radians(26), -0.9 / roll_s, 0.0)
+        pitch.hold(plan.time + roll_s)
         for time in (take_off, plan.time):
             leg.keys["pressure_at"].add(time, 0.35)
-        knee, ankle = ((0.5, radians(20)),), ((0.5, radians(-22)),)
-        leg.swings.append(Swing(take_off, plan.time, leg.footprint, knee, ankle, impact=speed))
-    _crouch(plan, 0.8 * push_s, knee=66, back=0.04, lean=22, supports=0)
+        knee, ankle, thigh = (((0.5, radians(angle)),) for angle in (28, -12, -6))
+        leg.swings.append(Swing(take_off, plan.time, leg.footprint, knee, ankle, thigh, impact=speed))
+    _crouch(plan, push_s, knee=80, back=0.05, lean=22, supports=0, pause=True)
     _rise(plan, 0.8)
     _rise(plan, 0.4, supports=0)
 

@@ -8,7 +8,7 @@ import numpy as np
 from gait_estimation.body import dimensions
 from gait_estimation.body.arrays import Floats
 from gait_estimation.body.segments import GRAVITY, SIDES
-from gait_estimation.simulation.curves import Curve, Keys, around, derivatives
+from gait_estimation.simulation.curves import FREE, Curve, Keys, around, derivatives
 from gait_estimation.simulation.leg import KEY_STEP, Hip, Leg, X, Y, Z, about, turned
 from gait_estimation.simulation.plan import LEFTWARD, Plan
 
@@ -26,13 +26,12 @@ class Figure:
         self.plan = plan
         self.curves = {name: keys.curve(overshoot=name in PATH) for name, keys in plan.keys.items()}
         self.legs = [Leg(leg, side, plan.height_m) for side, leg in enumerate(plan.legs)]
-        # The leg in front sets the height to which the heel behind must rise; that, in turn, carries the pelvis.
+        # The leg in front sets the pelvis's height, and the heel behind rises as far as that takes.
         self._height = self._carried_height()
         for side, leg in enumerate(self.legs):
             leg.raise_heels(partial(self._hip, side))
-        self._height = self._carried_height()
-        for side, leg in enumerate(self.legs):
             leg.join_swings(partial(self._hip, side))
+            leg.clear_ground(partial(self._hip, side))
 
     def pose(self, time: Floats) -> Pose:
         centre, pelvis, yaw = self._pelvis(time, self._height(time))
@@ -76,6 +75,9 @@ class Figure:
             time = around(moments, KEY_STEP)
             hip = self._hip(side, time, np.zeros_like(time))
             height, rate, acceleration = derivatives(leg.hip_height(time, hip) - hip.position[:, Z], KEY_STEP)
+            # Where the body's weight arrives, its own momentum decides.
+            arrivals = [swing.end for swing in leg.plan.swings if swing.events] + leg.plan.bounces
+            acceleration[np.isin(moments, arrivals)] = FREE
             for key in np.column_stack([moments, height, rate * (1 - resting), acceleration * (1 - resting)]).tolist():
                 keys.add(*key)
                 heights[key[0]] = key[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from gait_estimation.body import dimensions
 from gait_estimation.body.arrays import Flags, Floats, Ints
-from gait_estimation.simulation.curves import Keys, around, derivatives, ease, soft_positive
+from gait_estimation.simulation.curves import Keys, around, derivatives, ease
 from gait_estimation.simulation.plan import LEFTWARD, LegPlan, Swing
 
 X, Y, Z = range(3)
@@ -15,8 +15,11 @@ X, Y, Z = range(3)
 # at the price of a hundredth of a millimetre in the leg's length.
 STRAIGHT = np.radians(0.7)
 KEY_STEP = 1e-4  # s, for rates at key frames
-LIFT_SOFTNESS = 0.007  # of the height: the distance over which a foot that comes too near the ground is eased up
-MAX_PITCH = np.radians(72)
+# A swinging foot that would scuff is raised by smooth humps: the powers of the share of the swing done and to do, and
+# the shares at which each hump sees to the clearance.
+HUMPS = {(3, 3): (0.35, 0.45, 0.55, 0.65), (3, 7): (0.12, 0.2, 0.28), (7, 3): (0.72, 0.8, 0.88)}
+LEAST_PITCH, MAX_PITCH = np.radians((12, 72))  # of a foot that pushes off
+HEEL_KEYS = np.array([0.2, 0.36, 0.5, 0.63, 0.76, 0.88, 1.0])  # shares of the heel's rise
 
 
 def about(axis: int, angle: Floats) -> Floats:
@@ -36,6 +39,10 @@ def turned(matrices: Floats, vectors: Floats) -> Floats:
 
 def unturned(matrices: Floats, vectors: Floats) -> Floats:
     return np.einsum("nji,nj->ni", matrices, vectors)
+
+
+def _hump(share: Floats, powers: tuple[int, int]) -> Floats:
+    return share ** powers[0] * (1 - share) ** powers[1]
 
 
 class Hip(NamedTuple):
@@ -65,15 +72,21 @@ class Leg:
         self._sole = np.array([0, 0, -dimensions.ANKLE_HEIGHT * height_m])
         self._heel = self._sole - (dimensions.HEEL_BEHIND * height_m, 0, 0)
         self._toe = self._sole - (-dimensions.TOE_AHEAD * height_m, 0, 0)
-        self._softness = LIFT_SOFTNESS * height_m
         self._footprints = np.array([plan.first, *(swing.to for swing in plan.swings)])
         self._lifts = np.array([*(swing.start for swing in plan.swings), np.inf])
-        self.landings = np.array([swing.end for swing in plan.swings])
-        self._clearances = np.array([swing.clearance for swing in plan.swings])
+        self._unloadings = np.array([*(swing.unloaded[0] for swing in plan.swings), np.inf])
+        self.strikes = np.array([swing.unloaded[1] for swing in plan.swings])
+        self._landings = np.array([swing.end for swing in plan.swings])
+        self._humps = np.zeros((len(HUMPS), len(plan.swings)))
 
     def contact(self, time: Floats) -> tuple[Ints, Flags]:
-        """The number of landings so far, and whether the foot is down."""
-        landed = np.searchsorted(self.landings, time, side="right")
+        """The number of strikes so far, and whether the foot bears on the ground."""
+        struck = np.searchsorted(self.strikes, time, side="right")
+        return struck, time <= self._unloadings[struck]
+
+    def _pinned(self, time: Floats) -> tuple[Ints, Flags]:
+        """The number of swings so far, and whether the foot is fixed to its footprint."""
+        landed = np.searchsorted(self._landings, time, side="right")
         return landed, time <= self._lifts[landed]
 
     def hip_height(self, time: Floats, hip: Hip) -> Floats:
@@ -84,8 +97,9 @@ class Leg:
 
     def raise_heels(self, hip_at: HipAt) -> None:
         """Keys the pitch of a foot that pushes off, so that its knee bends as planned under the given hip."""
-        rises = self.plan.heel_rises
-        time = around(np.array([rise.time for rise in rises]), KEY_STEP)
+        start, end = np.array(self.plan.heel_rises).reshape(-1, 2).T
+        moments = start[:, None] + np.outer(end - start, HEEL_KEYS)
+        time = around(moments.ravel(), KEY_STEP)
         footprint = self._footprint_around(time)
         to_hip = unturned(about(Z, footprint[:, 3]), hip_at(time).position - footprint[:, :3])
         to_hip[:, X] -= self._toe[X]
@@ -93,19 +107,17 @@ class Leg:
         cosine = np.sum(to_hip**2, axis=1) + lever**2 - self._reach_squared(self.curves["knee"](time))
         cosine /= 2 * lever * np.hypot(to_hip[:, X], to_hip[:, Z])
         needed = np.arctan2(to_hip[:, Z], -to_hip[:, X]) - np.arctan2(-self._toe[Z], self._toe[X])
-        pitches, rates, _ = derivatives(needed - np.arccos(np.clip(cosine, -1, 1)), KEY_STEP)
-        keys, earlier = self.plan.keys["pitch"], 0.0
-        for rise, pitch, rate in zip(rises, pitches.tolist(), rates.tolist(), strict=True):
-            span = rise.time - rise.since
-            if rise.leaving:
-                pitch = min(max(pitch, earlier + 0.05), MAX_PITCH)
-                keys.add(rise.time, pitch, 1.35 * (pitch - earlier) / span, 0.0)
-                earlier = 0.0
-            else:
-                earlier = pitch = min(max(pitch, 0.01), 0.7 * MAX_PITCH)
-                # Faster than this, and the heel would have to dip before it rose.
-                rate = min(max(rate, 1.5 * pitch / span), 3 * pitch / span)
-                keys.add(rise.time, pitch, rate, max(8 * rate * span - 18 * pitch, pitch) / span**2)
+        pitch, rate, acceleration = derivatives(needed - np.arccos(np.clip(cosine, -1, 1)), KEY_STEP)
+        # Where less is needed than the least, the knee bends further instead.
+        pitch = np.clip(pitch.reshape(moments.shape), LEAST_PITCH * HEEL_KEYS**3, MAX_PITCH)
+        keys = self.plan.keys["pitch"]
+        for key in np.column_stack([moments.ravel(), pitch.ravel()]).tolist():
+            keys.add(*key)
+        last = slice(len(HEEL_KEYS) - 1, None, len(HEEL_KEYS))
+        recent = (pitch[:, -1] - pitch[:, -2]) / (moments[:, -1] - moments[:, -2])
+        rate = np.clip(rate[last], 0.7 * recent, 1.5 * recent)
+        for key in np.column_stack([end, pitch[:, -1], rate, np.clip(acceleration[last], 0, 10 * rate)]).tolist():
+            keys.add(*key)
         self.curves["pitch"] = keys.curve()
 
     def join_swings(self, hip_at: HipAt) -> None:
@@ -125,6 +137,20 @@ class Leg:
                 self._key_swing(keys, name, swing, leaving, landing)
             self.curves[name] = keys.curve()
 
+    def clear_ground(self, hip_at: HipAt) -> None:
+        """Raises each swing as far as the foot needs to pass over the ground, or the stairs."""
+        start, span = self._lifts[:-1, None], (self._landings - self._lifts[:-1])[:, None]
+        level, rise = self._footprints[:-1, Z, None], np.diff(self._footprints[:, Z])[:, None]
+        clearance = np.array([swing.clearance for swing in self.plan.swings])[:, None]
+        for heights, (powers, shares) in zip(self._humps, HUMPS.items(), strict=True):
+            share = np.array(shares)
+            time = (start + span * share).ravel()
+            pose = self.pose(time, hip_at(time))
+            lowest = np.minimum(pose.heel[:, Z], pose.toe[:, Z]).reshape(-1, len(share))
+            ground = level + rise * np.where(rise > 0, ease(share / 0.9), ease(share))
+            lack = ground + clearance * _hump(share, (3, 3)) / _hump(np.array(0.5), (3, 3)) - lowest
+            heights[:] = np.max(lack / _hump(share, powers), axis=1, initial=0.0)
+
     def _key_swing(self, keys: Keys, joint: str, swing: Swing, leaving: list[float], landing: list[float]) -> None:
         span = swing.end - swing.start
         on_the_way = {
@@ -137,14 +163,17 @@ class Leg:
             keys.add(swing.start + share * span, angle)
         # A joint that moves against the swing's course turns round soon after leaving, or just before landing.
         if joint in ("ankle", "bend") and leaving[1] < -0.1:
-            lag = min(0.13 * span, 0.25 * (leaving[0] if joint == "bend" else 1.0) / -leaving[1])
-            keys.add(swing.start + lag, leaving[0] + 0.55 * lag * leaving[1], 0.0)
+            lag = min(0.2 * span, 0.6 * min(leaving[0] if joint == "bend" else 1.0, 0.5) / -leaving[1])
+            keys.add(swing.start + lag, leaving[0] + 0.6 * lag * leaving[1], 0.0, -0.7 * leaving[1] / lag)
         if joint == "bend" and landing[1] > 0.1:
-            lead = min(0.1 * span, 0.9 * landing[0] / landing[1])
-            keys.add(swing.end - lead, landing[0] - 0.6 * lead * landing[1], 0.0, 1.6 * landing[1] / lead)
+            lead = min(0.15 * span, 1.05 * min(landing[0], 0.4) / landing[1])
+            keys.add(swing.end - lead, landing[0] - 0.68 * lead * landing[1], 0.0)
+        if joint == "ankle":
+            lead = min(0.13 * span, 0.4 / max(abs(landing[1]), 0.1))
+            keys.add(swing.end - lead, landing[0] - 0.5 * lead * landing[1], 0.0)
 
     def pose(self, time: Floats, hip: Hip) -> LegPose:
-        landed, down = self.contact(time)
+        landed, down = self._pinned(time)
         facing, up = self._facing(time, hip), ~down
         pitch = self.curves["pitch"](time)
         ankle = self._planted(time, pitch, self._footprints[landed])
@@ -155,7 +184,7 @@ class Leg:
         foot = self._foot(time, pitch)
         swung = turned(facing[up] @ about(X, roll) @ about(Y, thigh), self._to_ankle(time[up], bend))
         ankle[up] = hip.position[up] + swung
-        ankle[up, Z] += self._lift(time[up], landed[up], ankle[up, Z], foot[up])
+        ankle[up, Z] += self._lift(time[up], landed[up])
         thigh, roll, bend = self._aim(time, unturned(facing, ankle - hip.position))
         upper = facing @ about(X, roll) @ about(Y, thigh)
         flexion, tilt = self._knee(time, bend)
@@ -163,21 +192,13 @@ class Leg:
         knee = ankle + self._shank * lower[:, :, Z]
         return LegPose(upper, lower, foot, knee, ankle, ankle + foot @ self._heel, ankle + foot @ self._toe)
 
-    def _lift(self, time: Floats, swing: Ints, ankle_height: Floats, foot: Floats) -> Floats:
-        """How far a swinging foot must be raised to clear the ground, or the stairs."""
-        share = (time - self._lifts[swing]) / (self.landings[swing] - self._lifts[swing])
-        level, rise = self._footprints[swing, Z], np.diff(self._footprints[:, Z])[swing]
-        ground = level + rise * np.where(rise > 0, ease(share / 0.8), ease((share - 0.1) / 0.9))
-        midway = (4 * share * (1 - share)) ** 3
-        lift = np.zeros_like(time)
-        for point in (self._toe, self._heel):
-            lack = ground + self._clearances[swing] * midway - (ankle_height + lift + foot[:, Z] @ point)
-            lift += soft_positive(lack, self._softness * midway)
-        return lift
+    def _lift(self, time: Floats, swing: Ints) -> Floats:
+        share = (time - self._lifts[swing]) / (self._landings[swing] - self._lifts[swing])
+        return np.sum(self._humps[:, swing] * [_hump(share, powers) for powers in HUMPS], axis=0)
 
     def _footprint_around(self, time: Floats) -> Floats:
         """The footprint of the middle moment for all three, since a key may lie right at a landing."""
-        landed, _ = self.contact(np.split(time, 3)[1] + KEY_STEP)
+        landed, _ = self._pinned(np.split(time, 3)[1] + KEY_STEP)
         return self._footprints[np.tile(landed, 3)]
 
     def _foot(self, time: Floats, pitch: Floats) -> Floats:

@@ -31,16 +31,14 @@ class Swing(NamedTuple):
     thigh_outward: tuple[tuple[float, float], ...] = ()
     clearance: float = 0.0  # m
     impact: float = 0.0  # how hard it lands; 1 in ordinary walking
-    is_step: bool = False
+    # Toe-off and heel strike, if this is a step. They lie just inside the swing: the toe slips a little before it is
+    # rid of the load, and the heel's pad gives before the foot is at rest.
+    events: tuple[float, float] | None = None
     in_cycle: bool = False  # a forward step that follows this foot's last one without a stop
 
-
-class HeelRise(NamedTuple):
-    """A moment at which the foot's pitch is whatever gives the knee its planned angle."""
-
-    time: float
-    since: float  # the pitch's key before this one
-    leaving: bool
+    @property
+    def unloaded(self) -> tuple[float, float]:
+        return self.events or (self.start, self.end)
 
 
 def _channels() -> defaultdict[str, Keys]:
@@ -54,9 +52,11 @@ class LegPlan:
     # knee_twist, load (share of the body's weight), pressure_at (-0.5 heel to 0.5 toes)
     keys: defaultdict[str, Keys] = field(default_factory=_channels)
     swings: list[Swing] = field(default_factory=list)
-    heel_rises: list[HeelRise] = field(default_factory=list)
+    # (start, end): periods in which the foot's pitch is whatever gives the knee its planned angle
+    heel_rises: list[tuple[float, float]] = field(default_factory=list)
     # (time, at rest): moments at which this leg, bent as planned, sets the pelvis's height
     supports: list[tuple[float, bool]] = field(default_factory=list)
+    bounces: list[float] = field(default_factory=list)  # those of the supports that lie between two flights
 
     @property
     def footprint(self) -> Footprint:

@@ -28,7 +28,8 @@ class Step:
     rise: float = 0.0  # m
     turn: float = 0.0
     overlap: float = 0.24  # share of the duration for which both feet then stay down; negative is flight
-    lead: float = 0.45  # share of the length by which the foot lands ahead of the pelvis
+    give: float = 0.08  # share of the duration between an event and the foot's being fixed to the ground
+    lead: float = 0.47  # share of the length by which the foot lands ahead of the pelvis
     width: float = 0.13  # m between the feet
     toe_out: float = 5.0
     vigour: float = 1.0  # scales the motion of pelvis and trunk, and that outside the plane of walking
@@ -36,8 +37,9 @@ class Step:
     lean: float = 2.0
     # The leg that swings and lands
     swing_knee: float = 62.0
-    swing_knee_at: float = 0.3  # share of the swing
+    swing_knee_at: float = 0.32  # share of the swing
     swing_ankle: float = 2.0  # dorsiflexion
+    thigh_lag: float | None = None  # behind where it lands, when the knee is most bent
     thigh_overshoot: float = 3.0
     circumduction: float = 0.0
     clearance: float = 0.012  # m
@@ -68,11 +70,12 @@ def _walking(speed: float, size: float) -> Step:
         vigour=by_pace(0.55, 0.75, 1.0, 1.4),
         sway=by_pace(0.045, 0.032, 0.022, 0.015),
         swing_knee=by_pace(46, 57, 62, 66),
-        landing_pitch=by_pace(-7, -14, -20, -25),
-        landing_knee=by_pace(6, 6, 6, 9),
-        loaded_knee=by_pace(9, 12, 18, 25),
+        thigh_lag=by_pace(1, 5, 9, 13),
+        landing_pitch=by_pace(-5, -9, -13, -16),
+        landing_knee=by_pace(7, 8, 11, 15),
+        loaded_knee=by_pace(10, 13, 18, 25),
         trailing_knee=by_pace(10, 12, 14, 16),
-        leaving_knee=by_pace(36, 39, 39, 37),
+        leaving_knee=by_pace(34, 34, 31, 27),
     )
 
 
@@ -83,18 +86,21 @@ def _running(speed: float, size: float) -> Step:
         duration,
         speed * duration,
         overlap=min(stance / duration - 1, -0.1),
-        lead=0.25 * size / (speed * duration),
+        give=0.05,
+        lead=0.24 * size / (speed * duration),
         width=0.09,
         sway=0.008,
         lean=7,
         swing_knee=55 + 12 * speed,
-        swing_knee_at=0.45,
-        thigh_overshoot=12,
-        landing_pitch=-10,
-        landing_knee=20,
-        loaded_knee=46,
-        leaving_knee=22,
-        leaving_pitch=42,
+        swing_knee_at=0.48,
+        swing_ankle=0,
+        thigh_lag=14,
+        thigh_overshoot=7,
+        landing_pitch=-7,
+        landing_knee=32,
+        loaded_knee=52,
+        leaving_knee=24,
+        leaving_pitch=38,
     )
 
 
@@ -114,24 +120,50 @@ def _climbing(rise: float, size: float) -> Step:
         key: getattr(level, key) + min(share, 1.25) * (at - getattr(level, key))
         for key, at in (angles | timing).items()
     }
-    return replace(level, duration=0.66, length=STAIR_TREAD, rise=rise, overlap=0.26, sway=0.028, **blend)
+    return replace(
+        level, duration=0.66, length=STAIR_TREAD, rise=rise, overlap=0.26, sway=0.028, thigh_lag=None, **blend
+    )
 
 
 def _shuffling(speed: float) -> Step:
     return Step(
-        *(0.55, 0.55 * speed),
-        **{"overlap": 0.42, "width": 0.17, "vigour": 0.3, "sway": 0.03, "lean": 5, "clearance": 0.004},
-        **{"swing_knee": 33, "swing_ankle": 9, "thigh_overshoot": 2, "landing_pitch": -2, "landing_knee": 15},
-        **{"loaded_knee": 17, "late_knee": 15, "trailing_knee": 18, "leaving_knee": 28},
+        0.55,
+        0.55 * speed,
+        overlap=0.42,
+        width=0.17,
+        vigour=0.3,
+        sway=0.03,
+        lean=5,
+        swing_knee=33,
+        swing_ankle=9,
+        thigh_overshoot=2,
+        clearance=0.004,
+        landing_pitch=-2,
+        landing_knee=15,
+        late_knee=15,
+        trailing_knee=18,
+        leaving_knee=28,
     )
 
 
 def _backing(speed: float, size: float) -> Step:
     return Step(
-        *(0.62 * size, -0.62 * size * speed),
-        **{"overlap": 0.3, "lead": 0.7, "width": 0.16, "vigour": 0.4, "sway": 0.03, "swing_knee_at": 0.6},
-        **{"swing_knee": 48, "thigh_overshoot": 8, "swing_ankle": 6, "landing_pitch": 14, "landing_knee": 34},
-        **{"loaded_knee": 29, "late_knee": 16, "trailing_knee": 16, "leaving_pitch": -8},
+        0.62 * size,
+        -0.62 * size * speed,
+        overlap=0.3,
+        lead=0.7,
+        width=0.16,
+        vigour=0.4,
+        sway=0.03,
+        swing_knee=50,
+        swing_knee_at=0.6,
+        swing_ankle=8,
+        thigh_overshoot=10,
+        landing_pitch=6,
+        landing_knee=36,
+        loaded_knee=30,
+        late_knee=22,
+        leaving_pitch=-8,
         forward=False,
     )
 
@@ -141,12 +173,12 @@ def closing(last: Step, size: float) -> Step:
     slow = _walking(0.3, size)
     return replace(
         slow,
-        duration=min(last.duration, 0.7) * 1.1,
+        duration=max(0.85 * last.duration, 0.65),
         length=0.0,
         toe_out=0.0,
-        swing_knee=max(min(last.swing_knee, 46), 0.9 * last.swing_knee * (last.rise != 0)),
-        swing_knee_at=last.swing_knee_at,
+        swing_knee=min(last.swing_knee, 46),
         swing_ankle=6.0,
+        thigh_lag=None,
         thigh_overshoot=8.0,
         landing_pitch=0.0,
         landing_knee=14.0,
@@ -160,7 +192,9 @@ def closing(last: Step, size: float) -> Step:
 
 def _impaired(step: Step, walk: Walk, swinging: str) -> Step:
     if walk.stiff_knee == swinging:
-        step = replace(step, swing_knee=24, circumduction=7, clearance=0.004, loaded_knee=9, swing_ankle=5)
+        step = replace(
+            step, swing_knee=24, thigh_lag=None, circumduction=7, clearance=0.004, loaded_knee=9, swing_ankle=5
+        )
     elif walk.stiff_knee:
         step = replace(step, trailing_knee=10, leaving_knee=20)
     if walk.dragged_foot == swinging:

@@ -55,8 +55,9 @@ def joint_angles(orientation: dict[str, Floats]) -> Floats:
 
 
 def events_of(leg: LegPlan, side: str) -> list[GaitEvent]:
-    steps = (swing for swing in leg.swings if swing.is_step)
-    moments = (moment for step in steps for moment in ((step.start, TOE_OFF), (step.end, HEEL_STRIKE)))
+    moments = (
+        moment for swing in leg.swings for moment in zip(swing.events or (), (TOE_OFF, HEEL_STRIKE), strict=False)
+    )
     return [GaitEvent(time, side, kind, time) for time, kind in moments]
 
 
@@ -65,7 +66,7 @@ def cycles_of(leg: LegPlan, side: str) -> list[Cycle]:
     for first, second in zip(leg.swings, leg.swings[1:], strict=False):
         if second.in_cycle:
             east, north, rise, _ = np.subtract(second.to, first.to).tolist()
-            cycles.append(Cycle(side, first.end, second.start, second.end, float(np.hypot(east, north)), rise))
+            cycles.append(Cycle(side, first.unloaded[1], *second.unloaded, float(np.hypot(east, north)), rise))
     return cycles
 
 

@@ -7,7 +7,8 @@ from math import radians
 
 import numpy as np
 
-from gait_estimation.simulation.plan import LEFTWARD, Footprint, HeelRise, Plan, Swing
+from gait_estimation.simulation.curves import FREE
+from gait_estimation.simulation.plan import LEFTWARD, Footprint, Plan, Swing
 from gait_estimation.simulation.steps import TYPICAL_HEIGHT, Step, closing
 
 SHIFT_S = 0.5  # the weight moves over one foot before the first step
@@ -24,7 +25,7 @@ VARIATION = {
     "landing_pitch": 0.06,
     "loaded_knee": 0.05,
 }
-LOADED_AT, LATE_AT, HEEL_OFF_AT = 0.27, 0.74, 0.55  # shares of the step
+LOADED_AT, LATE_AT, HEEL_OFF_AT = 0.27, 0.72, 0.62  # shares of the step
 
 
 def vary(step: Step, random: np.random.Generator, amount: float) -> Step:
@@ -33,12 +34,22 @@ def vary(step: Step, random: np.random.Generator, amount: float) -> Step:
     return replace(step, **changes)
 
 
+def _following(before: Step | None, step: Step) -> Step:
+    """A swing spans two steps. Where stairs begin or end, its first half belongs to the earlier one."""
+    before = before or replace(Step(step.duration, 0.0), swing_knee=50.0)
+    if before.rise > 0 and step.rise <= 0:
+        return replace(step, swing_knee=(before.swing_knee + 50) / 2, swing_knee_at=0.42, thigh_lag=None)
+    if before.rise < 0 or step.rise < 0:
+        return replace(step, swing_knee=before.swing_knee, swing_knee_at=before.swing_knee_at, thigh_lag=None)
+    return step
+
+
 class Bout:
     def __init__(self, plan: Plan, side: int) -> None:
         self._plan = plan
         self._size = plan.height_m / TYPICAL_HEIGHT
         self._side = side  # swings next
-        self._lifted = 0.0  # when that foot left the ground
+        self._released = self._toe_off = 0.0  # when that foot began to move, and when it left the ground
         self._count = 0
 
     def perform(self, steps: Sequence[Step]) -> dict[int, float]:
@@ -59,7 +70,8 @@ class Bout:
         plan = self._plan
         carrying, leaving = plan.legs[1 - self._side], plan.legs[self._side]
         ready = plan.time + SHIFT_S
-        self._lifted = ready + 0.2 * step.duration
+        self._released = ready + 0.15 * step.duration
+        self._toe_off = self._released + step.give * step.duration
         for leg in plan.legs:
             leg.keys["knee"].add(ready, READY_KNEE)
         plan.support(1 - self._side, plan.time, ready, 3)
@@ -67,10 +79,10 @@ class Bout:
         for name in ("yaw", "roll"):
             plan.keys[name].hold(ready - 0.1)
         plan.keys["sway"].add(ready, -LEFTWARD[self._side] * 0.035 * self._size)
-        leaving.keys["pitch"].hold(ready - 0.15)
-        leaving.keys["knee"].add(self._lifted, radians(min(step.swing_knee - 4, 30)))
-        leaving.heel_rises.append(HeelRise(self._lifted, ready - 0.15, leaving=True))
-        self._hand_over(1 - self._side, plan.time + 0.15, self._lifted, load=0.5)
+        leaving.keys["pitch"].hold(ready - 0.2)
+        leaving.keys["knee"].add(self._released, radians(min(step.swing_knee - 6, 26)))
+        leaving.heel_rises.append((ready - 0.2, self._released))
+        self._hand_over(1 - self._side, plan.time + 0.15, self._toe_off, load=0.5)
         plan.time = ready
 
     def _step(self, before: Step | None, step: Step, final: bool) -> None:
@@ -78,7 +90,7 @@ class Bout:
         start, end = plan.time, plan.time + step.duration
         self._advance(step, end, step.lead * step.length if before is None or not final else 0.12 * before.length)
         self._move_pelvis(step, start, final)
-        self._swing(step, end, final)
+        self._swing(_following(before, step), end, final)
         self._carry(before, step, start, final)
         plan.time, self._side, self._count = end, 1 - self._side, self._count + 1
 
@@ -116,12 +128,12 @@ class Bout:
             key(name, 0.25, radians(mean - 0.8 * step.vigour))
             key(name, 0.78, radians(mean + 0.8 * step.vigour))
 
-    def _swing(self, step: Step, end: float, final: bool) -> None:
+    def _swing(self, step: Step, strike: float, final: bool) -> None:
         plan, leg, outward = self._plan, self._plan.legs[self._side], LEFTWARD[self._side]
         offset = outward * step.width * self._size / 2
         x, y = plan.x - offset * math.sin(plan.heading), plan.y + offset * math.cos(plan.heading)
         footprint = Footprint(x, y, plan.z, plan.heading + outward * radians(step.toe_out))
-        start, keys = self._lifted, leg.keys
+        start, end, keys = self._released, strike + step.give * step.duration, leg.keys
         keys["yaw"].hold(start, leg.footprint.yaw)
         keys["yaw"].hold(end, footprint.yaw)
         middle = (start + end) / 2
@@ -135,13 +147,20 @@ class Bout:
             for time, value in ((start, -at_start), (middle, -midway), (end, -at_end)):
                 keys[name].add(time, outward * radians(value) * step.vigour)
         pitch, flat = radians(step.landing_pitch), self._flat_after(step)
-        keys["pitch"].add(end, pitch, -0.9 * pitch / flat, -3 * pitch / flat**2)
+        keys["pitch"].add(end, pitch, -2.0 * pitch / flat, 0.0)
         for name in ("pitch", "roll"):
             keys[name].hold(end + flat)
         knee, loading = radians(step.landing_knee), radians(step.loaded_knee - step.landing_knee)
-        keys["knee"].add(end, knee, 0.0 if final else 1.7 * loading / (LOADED_AT * step.duration), 0.0)
-        keys["pressure_at"].add(end, -0.4 if pitch < -0.05 else 0.25 * (pitch > 0.05))
+        if final:
+            keys["knee"].hold(end, knee)
+        else:
+            keys["knee"].add(end, knee, 1.9 * loading / ((LOADED_AT - step.give) * step.duration))
+        keys["pressure_at"].add(strike, -0.4 if pitch < -0.05 else 0.25 * (pitch > 0.05))
+        keys["knee"].add(start + step.swing_knee_at * (end - start), radians(step.swing_knee))
         leg.supports.append((end, False))
+        thigh = [(0.68 if step.rise >= 0 and step.forward else 0.45, radians(step.thigh_overshoot))]
+        if step.thigh_lag is not None and self._count:
+            thigh.append((step.swing_knee_at, -radians(step.thigh_lag)))
         leg.swings.append(
             Swing(
                 start,
@@ -149,25 +168,26 @@ class Bout:
                 footprint,
                 knee=((step.swing_knee_at, radians(step.swing_knee)),),
                 ankle=((0.6, radians(step.swing_ankle)),),
-                thigh_forward=((0.72 if step.rise >= 0 and step.forward else 0.45, radians(step.thigh_overshoot)),),
+                thigh_forward=tuple(thigh),
                 thigh_outward=((0.5, radians(step.circumduction)),) if step.circumduction else (),
                 clearance=step.clearance * self._size,
                 impact=0.15 + abs(step.length) / step.duration / 1.5 + 3 * max(-step.rise, 0.0),
-                is_step=True,
+                events=(self._toe_off, strike),
                 in_cycle=step.forward and self._count >= 2,
             )
         )
 
     @staticmethod
     def _flat_after(step: Step) -> float:
-        return 0.26 * step.duration if step.overlap > 0 else 0.18 * step.duration
+        return (0.19 if step.overlap > 0 else 0.13) * step.duration
 
     def _carry(self, before: Step | None, step: Step, start: float, final: bool) -> None:
         plan, side = self._plan, 1 - self._side
         leg, end = plan.legs[side], start + step.duration
         keys = leg.keys
-        lifted = end + step.overlap * step.duration
-        carried = min(end, lifted) - start
+        toe_off = end + step.overlap * step.duration
+        lifted = toe_off - step.give * step.duration
+        carried = (end if step.overlap > 0 else lifted) - start
         if before:
             loaded_at = LOADED_AT if step.overlap > 0 else 0.45
             keys["knee"].add(start + loaded_at * carried, radians(before.loaded_knee))
@@ -177,26 +197,29 @@ class Bout:
         if step.overlap > 0:
             keys["knee"].add(start + LATE_AT * carried, radians(step.late_knee))
             keys["knee"].add(end, radians(step.trailing_knee))
-            plan.support(side, start, end - 0.1 * carried, 5)
+            leg.supports += [
+                (start + share * carried, False) for share in (LOADED_AT, HEEL_OFF_AT, *(LATE_AT, 0.9) * final)
+            ]
         else:
             leg.supports += [(start + 0.45 * carried, False), (lifted, False)]
-            plan.flights.append((lifted, end))
+            leg.bounces.append(start + 0.45 * carried)
+            plan.flights.append((lifted, end + step.give * step.duration))
         if final:
             self._hand_over(self._side, end, end + 0.4, load=0.0, final_load=0.5)
             return
-        heel_off = start + HEEL_OFF_AT * carried
+        heel_off = start + (HEEL_OFF_AT if step.overlap > 0 else 0.45) * carried
         keys["pitch"].hold(heel_off)
         keys["roll"].hold(heel_off)
-        keys["knee"].add(lifted, radians(step.leaving_knee))
+        keys["knee"].add(lifted, radians(step.leaving_knee), FREE if step.overlap > 0 else 0.5)
         keys["pressure_at"].add(lifted - 0.15 * carried, math.copysign(0.3, step.length))
         keys["pressure_at"].add(lifted, math.copysign(0.42, step.length))
-        if step.leaving_pitch is None:
-            leg.heel_rises += [HeelRise(end, heel_off, leaving=False), HeelRise(lifted, end, leaving=True)]
-        else:
+        if step.leaving_pitch is not None:
             pitch = radians(step.leaving_pitch)
             keys["pitch"].add(lifted, pitch, 2.1 * pitch / (lifted - heel_off), 0.0)
-        self._hand_over(self._side, end, lifted, load=0.0)
-        self._lifted = lifted
+        if step.forward:
+            leg.heel_rises.append((heel_off, lifted))
+        self._hand_over(self._side, end, toe_off, load=0.0)
+        self._released, self._toe_off = lifted, toe_off
 
     def _hand_over(self, side: int, start: float, end: float, load: float, final_load: float = 1.0) -> None:
         """Moves the weight to `side`, which bears `load` at the start. An `end` before `start` is a flight."""

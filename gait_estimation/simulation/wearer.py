@@ -80,7 +80,7 @@ class Wearer:
         own = np.add.outer(offsets, self._own_time(time)[1]).ravel()
         leg = self._legs[side]
         landed, _ = leg.contact(own)
-        return self._impacts[side][landed] * ringing(own - np.append(0.0, leg.landings)[landed])
+        return self._impacts[side][landed] * ringing(own - np.append(0.0, leg.strikes)[landed])
 
     def ground_force(self, side: str, time: Floats) -> tuple[Floats, Floats]:
         """In N, and where along the sole it acts."""
