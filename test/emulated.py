@@ -64,9 +64,9 @@ class Wire:
 
 
 class Bench(Emulation):
-    def __init__(self, sensors, samples=None, unplugged=(), step_s=0.005, **rig):
-        rig = Rig.from_dict({"sensors": sensors, **rig})
-        super().__init__(rig, sway() if samples is None else samples, unplugged=unplugged)
+    def __init__(self, sensors, samples=None, unplugged=(), step_s=0.005, lead_in_s=0.0):
+        rig = Rig.from_dict({"sensors": sensors})
+        super().__init__(rig, sway() if samples is None else samples, unplugged=unplugged, lead_in_s=lead_in_s)
         self.time, self._steps, self._step_s = 0.0, 0, step_s
         self.wires = {name: Wire(port, self) for name, port in self.ports.items()}
         self.drivers = {name: open_driver(name, self.rig) for name in devices(self.rig)}

@@ -7,9 +7,9 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from ipaddress import IPv4Address
 from os.path import expanduser, realpath
-from typing import Any, ClassVar, TypeAlias, TypeVar
+from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.rig import Rig
@@ -19,7 +19,7 @@ from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import LOOPBACK, DeviceError, Link, SerialLink
 from gait_estimation.drivers.meter import Meter
 from gait_estimation.drivers.parser import Parser, Reading
-from gait_estimation.streams.clocks import DeviceClock, EvenClock
+from gait_estimation.drivers.stamper import Stamper, WallClock
 
 Result = TypeVar("Result")
 # A dialogue with a device. It yields whenever it waits for bytes, so `read` keeps to its time-out meanwhile.
@@ -35,7 +35,16 @@ RATE_TOLERANCE = 0.1
 NOTABLE_LOSS = 0.01
 NOTABLE_DELAY_S = 0.05
 MAX_ACC, MAX_GYR = 1000.0, 120.0  # m/s², rad/s; beyond any of these devices' ranges, so the bytes were damaged
-CLOCK_STEP_S = 0.002  # the wall clock was set if it moves this far against the monotonic one
+
+
+def _ipv4(value: object) -> IPv4Address:
+    try:
+        return IPv4Address(str(value))  # as text, or `bind: 0` would mean every network
+    except ValueError:
+        raise ValueError(f"must be an IPv4 address such as 192.168.1.20, not {str(value)[:40]!r}.") from None
+
+
+Address = Annotated[IPv4Address, BeforeValidator(_ipv4)]
 
 
 class DeviceSettings(Settings):
@@ -48,7 +57,7 @@ class SerialSettings(DeviceSettings):
 
 
 class NetworkSettings(DeviceSettings):
-    bind: IPv4Address = IPv4Address(LOOPBACK)  # these protocols take anyone's word, so only a rig opens them wider
+    bind: Address = IPv4Address(LOOPBACK)  # these protocols take anyone's word, so only a rig opens them wider
 
 
 class DeviceDriver(Driver):
@@ -75,7 +84,7 @@ class DeviceDriver(Driver):
         # `configure` fills these in.
         self.model = ""
         self.rate_hz: float | None = None  # what the device is meant to send
-        self.clock: DeviceClock | EvenClock = DeviceClock(self.WRAPS_S)
+        self.wraps_s: Sequence[float] | None = self.WRAPS_S  # None for a device without a clock
         self.latency_s = 0.0  # from taking a sample to its earliest arrival, as far as it is known
         self.remarks: list[str] = []  # faults that last as long as the connection
 
@@ -85,8 +94,7 @@ class DeviceDriver(Driver):
         self._problem = ""
         self._passing: dict[str, tuple[str, float]] = {}  # by kind: the text, and when it last happened
         self._connections = self._bad_bytes = 0
-        self._last = (math.nan, math.nan)  # clock reading, and its stamp
-        self._wall_offset = -math.inf
+        self._stamper, self._wall_clock = Stamper(), WallClock()
         self.readings: list[Reading] = []  # what the latest bytes held
 
     @abstractmethod
@@ -232,7 +240,7 @@ class DeviceDriver(Driver):
         self._open = True
         yield from self.configure()
         self.parser.replies.clear()
-        self.clock.restart()
+        self._stamper.restart(self.wraps_s, self.rate_hz)
         for meter in self._meters.values():
             meter.restart()
         self._streaming = True
@@ -250,12 +258,9 @@ class DeviceDriver(Driver):
                 raise DeviceError(f"No data from {self.link.name}. {self.silence_advice()}")
             if self.rate_hz and (share := first.period * self.rate_hz) > 0:
                 # A device that lost power for a moment is back at its stored settings.
-                if had_rate and not 0.55 < share < 1.8 and isinstance(self.clock, DeviceClock) and self._jumped():
+                if had_rate and not 0.55 < share < 1.8 and self._stamper.jumped_at > started:
                     raise DeviceError(f"{self.link.name} has restarted. Check its power.")
                 had_rate = had_rate or abs(share - 1) < RATE_TOLERANCE
-
-    def _jumped(self) -> bool:
-        return self.now() - self._passing.get("clock", ("", -math.inf))[1] < 2 * REMEMBERED_S
 
     def _disconnect(self) -> None:
         self._open = self._streaming = False
@@ -263,23 +268,13 @@ class DeviceDriver(Driver):
             self.link.close()
 
     def _stamped(self, readings: list[Reading], arrival: float) -> list[Sample]:
-        if isinstance(self.clock, EvenClock):
-            stamps = self.clock.stamps(len(readings), arrival)
-        else:
-            jumps = self.clock.jumps
-            stamps = self.clock.stamps([reading.clock for reading in readings], arrival)
-            if self.clock.jumps > jumps:
-                self.notice("clock", "The device's clock jumped. If that recurs, check its power.")
-        offset, latency = self._wall_clock_offset(), self.latency_s + self.options.latency_s
+        stamps = self._stamper.stamps([reading.clock for reading in readings], arrival)
+        offset = self._wall_clock.offset() if self.now is time.monotonic else 0.0
+        latency = self.latency_s + self.options.latency_s
         samples = []
         for reading, stamp in zip(readings, stamps, strict=True):
-            if reading.clock == self._last[0]:  # a device may send one moment's sensors one by one
-                stamp = self._last[1]
             if math.isnan(stamp):
                 continue
-            self._last = (reading.clock, stamp)
-            if reading.clipped:
-                self.notice("clipped", "Readings reach the end of the sensor's range. Widen it if the device allows.")
             stamp -= latency
             for sample in self.samples(reading, stamp + offset):
                 meter = self._meters[sample.sensor]
@@ -288,19 +283,12 @@ class DeviceDriver(Driver):
                 if not _possible(sample):
                     self._count_damage(1)
                     continue
+                if reading.clipped:
+                    self.notice("clipped", "Readings reach the end of the sensor's range. Widen it, if it can be.")
                 if type(sample) is not MagSample:
                     meter.count(stamp, arrival)
                 samples.append(sample)
         return samples
-
-    def _wall_clock_offset(self) -> float:
-        """Clocks are mapped to the monotonic one, so that setting the time moves all sensors' stamps as one."""
-        if self.now is not time.monotonic:
-            return 0.0
-        before, wall, after = time.monotonic(), time.time(), time.monotonic()
-        if not wall - after - CLOCK_STEP_S < self._wall_offset < wall - before + CLOCK_STEP_S:
-            self._wall_offset = max(time.time() - time.monotonic() for _ in range(3))
-        return self._wall_offset
 
     def _count_damage(self, count: int) -> None:
         if count and not self._problem and self._connections:  # a stream is joined in the middle of a packet
@@ -311,6 +299,10 @@ class DeviceDriver(Driver):
         now = self.now()
         faults = [self.link.warning, *self.remarks]
         faults += [text for text, when in list(self._passing.values()) if now - when < REMEMBERED_S]
+        if now - self._stamper.jumped_at < REMEMBERED_S:
+            faults.append("The device's clock jumped. If that recurs, check its power.")
+        if self._stamper.gave_up:
+            faults.append("The device's clock does not run evenly, so samples are stamped by their count.")
         rate, wanted = 1 / self._meters[name].period, self.settings[name].rate_hz or self.rate_hz
         if wanted and abs(rate / wanted - 1) > RATE_TOLERANCE:
             faults.append(f"It sends {rate:.0f} Hz, not {wanted:g} Hz. Set `rate_hz` or the device to match.")

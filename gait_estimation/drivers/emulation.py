@@ -21,13 +21,13 @@ ANSWER_S = 0.01  # commands are looked for at least this often
 class Emulation:
     """Use it in a `with` block. `rig` is the given rig with the emulators' ports in place of the devices'.
 
-    `samples` play in a loop from the start of the block. A sensor's name stands for its device in all methods.
+    `samples` play in a loop, from `lead_in_s` after the start of the block. A sensor's name stands for its device.
     """
 
-    def __init__(self, rig: Rig, samples: Iterable[Sample], *, unplugged: Iterable[str] = ()) -> None:
-        self.playback = Playback(samples)
+    def __init__(self, rig: Rig, samples: Iterable[Sample], *, unplugged: Iterable[str] = (), lead_in_s: float = 0.0) -> None:
+        self.playback = Playback(samples, lead_in_s)
         self.emulators: dict[str, Emulator] = {}  # by the device's first sensor
-        self.started = 0.0  # `time.time()` when the playback began
+        self.started = 0.0  # `time.time()` at the start of the block
         for device, sensors in devices(rig).items():
             if isinstance(driver := open_driver(device, rig), DeviceDriver):
                 for name in sensors:

@@ -14,7 +14,6 @@ from gait_estimation.drivers.device import SerialDriver, SerialSettings, Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import DeviceError
 from gait_estimation.drivers.parser import LineParser, Parser, Reading
-from gait_estimation.streams.clocks import DeviceClock, EvenClock
 
 Column = Annotated[int, Field(ge=1, le=2 * MAX_CELLS + 1)]
 Coordinate = Annotated[float, Field(ge=-0.5, le=0.5)]
@@ -84,9 +83,11 @@ class Fsr(SerialDriver):
         if (last := max([options.time_column, *named])) > count:
             raise DeviceError(f"{self.link.name} prints {count} numbers a line, but the rig names column {last}.")
         times = [(arrival, numbers[options.time_column - 1]) for arrival, numbers in lines if len(numbers) == count]
-        unit = TIME_UNITS.get(options.time_unit)
+        unit, seen = TIME_UNITS.get(options.time_unit), _unit_of(times)
+        if unit and seen and seen != unit:
+            raise DeviceError(f"{self.link.name} does not print its time in {options.time_unit}. Correct `time_unit`.")
         if options.time_unit == "auto" and count > 1 and options.time_column not in named:
-            unit = _unit_of(times)
+            unit = seen
         rest = [column for column in range(1, count + 1) if not unit or column != options.time_column]
         self._cells = {name: settings.cells or rest[:MAX_CELLS] for name, settings in self.settings.items()}
         for name, cells in self._cells.items():
@@ -94,8 +95,7 @@ class Fsr(SerialDriver):
                 raise DeviceError(f"{self.link.name} prints {len(cells)} cells a line. Check `cells` and `positions`.")
         self.parser.count, self.parser.time_column = count, options.time_column - 1
         self.parser.time_unit = unit or math.nan
-        if bool(unit) != isinstance(self.clock, DeviceClock) or unit:
-            self.clock = DeviceClock([2**32 * unit]) if unit else EvenClock(options.rate_hz)
+        self.wraps_s, self.rate_hz = [2**32 * unit] if unit else None, options.rate_hz
         self.model = f"{count} numbers a line, {'with' if unit else 'without'} a clock"
 
     def _survey(self) -> Steps[list[tuple[float, tuple[float, ...]]]]:

@@ -17,7 +17,6 @@ from gait_estimation.drivers.iio_sysfs import DEVICES, Chip, IioLink
 from gait_estimation.drivers.links import DeviceError, Link
 from gait_estimation.drivers.parser import DEGREE, GAUSS, STANDARD_GRAVITY, Parser, Reading, printable, scaled
 from gait_estimation.drivers.ports import Port
-from gait_estimation.streams.clocks import DeviceClock, EvenClock
 
 ACC, GYR, FIELD, TIME = "in_accel", "in_anglvel", "in_magn", "in_timestamp"
 WANTED_RANGES = {ACC: 16 * STANDARD_GRAVITY, GYR: 2000 * DEGREE}  # what a foot reaches
@@ -117,9 +116,7 @@ class Iio(DeviceDriver):
             parsers = [ScanParser(self._prepare(chip, duty)) for chip, duty in zip(chips, duties, strict=True)]
         except ValueError as error:
             raise DeviceError(f"{self.link.name} describes itself in an unknown way: {error}.") from error
-        stamped = all(TIME in chip.channels() for chip in chips)
-        if not stamped and isinstance(self.clock, DeviceClock):
-            self.clock = EvenClock(self.rate_hz)
+        self.wraps_s = () if TIME in chips[-1].channels() else None
         for chip in chips:
             chip.set(f"{chip.buffer}/enable", 1)
         self._parsers = parsers

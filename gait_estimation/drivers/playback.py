@@ -32,9 +32,10 @@ class _Track:
 
 
 class Playback:
-    """Times count from the first sample, and begin again after the last."""
+    """The first sample is held for `lead_in_s`, and follows again after the last."""
 
-    def __init__(self, samples: Iterable[Sample]) -> None:
+    def __init__(self, samples: Iterable[Sample], lead_in_s: float = 0.0) -> None:
+        self._lead_in_s = lead_in_s
         self._tracks: dict[tuple[str, type], _Track] = {}
         for sample in samples:
             if isinstance(sample, ImuSample):
@@ -85,7 +86,7 @@ class Playback:
         return force, (x, y), [max(force, 0.0) * share / total for share in shares]
 
     def _at(self, track: _Track, time: float) -> list[float]:
-        return track.at(self.start + (max(time, 0.0) % self.duration_s if self.duration_s else 0.0))
+        return track.at(self.start + (max(time - self._lead_in_s, 0.0) % self.duration_s if self.duration_s else 0.0))
 
 
 def _cell_sum(cells: Sequence[float]) -> float:

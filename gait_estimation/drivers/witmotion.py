@@ -10,7 +10,6 @@ from gait_estimation.drivers.device import DEFAULT_RATE_HZ, SerialDriver, Serial
 from gait_estimation.drivers.emulator import Emulator, counts
 from gait_estimation.drivers.links import DeviceError
 from gait_estimation.drivers.parser import DEGREE, STANDARD_GRAVITY, PacketParser, Parser, Reading, Triple, scaled
-from gait_estimation.streams.clocks import DeviceClock, EvenClock
 
 START, FRAME_BYTES = 0x55, 11
 TIME, ACC, GYR, ANGLES, FIELD, REGISTERS = 0x50, 0x51, 0x52, 0x53, 0x54, 0x5F  # types of frames
@@ -112,8 +111,7 @@ class Witmotion(SerialDriver):
         if not {ACC, GYR} <= self.parser.kinds:
             raise DeviceError(f"{self.link.name} sends no acceleration or no angular rate. Set `configure: true`.")
         self.latency_s = FRAME_BYTES * len(self.parser.kinds & {TIME, ACC, GYR}) * self.link.byte_s
-        if (TIME in self.parser.kinds) != isinstance(self.clock, DeviceClock):
-            self.clock = DeviceClock(self.WRAPS_S) if TIME in self.parser.kinds else EvenClock(self.rate_hz)
+        self.wraps_s = self.WRAPS_S if TIME in self.parser.kinds else None
 
     def _find_baud(self) -> Steps[None]:
         for baud in dict.fromkeys((self.link.baud, self.options.baud, *BAUDS, *OTHER_BAUDS)):

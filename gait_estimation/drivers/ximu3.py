@@ -4,13 +4,12 @@ import json
 import math
 import re
 import struct
-from ipaddress import IPv4Address
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field, model_validator
 
-from gait_estimation.drivers.device import DEFAULT_RATE_HZ, NetworkSettings, SerialDriver, Steps
+from gait_estimation.drivers.device import DEFAULT_RATE_HZ, Address, NetworkSettings, SerialDriver, Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import LOOPBACK, DeviceError, Link, UdpLink
 from gait_estimation.drivers.parser import (
@@ -96,7 +95,7 @@ class Ximu3Settings(NetworkSettings):
     rate_hz: float | None = Field(default=None, ge=10, le=SAMPLE_RATE_HZ)
     port: str | None = Field(default=None, min_length=1, pattern=r"^[^\x00]*$")
     baud: int = Field(default=115200, ge=1200, le=12_000_000)
-    host: IPv4Address | None = None
+    host: Address | None = None
     # Named as the device names them: it sends to the one, and receives at the other.
     send_port: int | None = Field(default=None, ge=1, le=65535)
     receive_port: int = Field(default=9000, ge=1, le=65535)

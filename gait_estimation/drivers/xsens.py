@@ -91,7 +91,7 @@ class XbusParser(PacketParser):
         return Reading(clock, items[ACC], items[GYR], self.take_field(), clipped)
 
 
-def _outputs(data: bytes) -> dict[int, int]:
+def outputs_of(data: bytes) -> dict[int, int]:
     return dict(struct.iter_unpack(">HH", data[: len(data) // 4 * 4]))
 
 
@@ -120,9 +120,9 @@ class Xsens(SerialDriver):
             wanted[FIELD] = min(rate, MAX_FIELD_HZ)
         size = 5 + sum(SIZES[output] + 3 for output in wanted)
         self.expect(rate, size)
-        applied = _outputs((yield from self._command(OUTPUT)))
+        applied = outputs_of((yield from self._command(OUTPUT)))
         if applied != wanted:  # each write wears the device's flash memory
-            applied = _outputs((yield from self._command(OUTPUT, _packed(wanted))))
+            applied = outputs_of((yield from self._command(OUTPUT, _packed(wanted))))
         rates = {identifier & 0xFFF0: rate_hz for identifier, rate_hz in applied.items()}
         if not {TIME, ACC, GYR} <= rates.keys():
             raise DeviceError(f"{self.link.name} will not send time, acceleration and rate of turn. Is it an MTi?")
@@ -192,7 +192,7 @@ class XsensEmulator(Emulator):
             self._measure()
             return message(MEASURE + 1)
         if data:
-            asked = _outputs(data).items()
+            asked = outputs_of(data).items()
             self.outputs = {
                 output: rate if rate == EVERY_MESSAGE else min(rate, self.max_rate_hz) for output, rate in asked
             }

@@ -15,14 +15,17 @@ FIRST_FIT_S = 0.7  # over less, jitter says more about the slope than drift does
 KEPT_SLOPE_S = 10.0  # after a restart the oscillator is the same, so the old slope is the better one for this long
 MAX_DRIFT = 0.02  # twice that of an RC oscillator
 SMOOTHING_S = 0.2  # stamps follow a change of the line at this pace, so that their steps stay even
-LEAST_STEP = 0.1  # of the device's step: how far stamps may be squeezed to get back behind their arrival
+LEAST_STEP = 0.1  # of the device's step, or of 10 ms: how far stamps may be squeezed to get back behind their arrival
 MAX_STEP_S = 0.25  # a clock that gets this far ahead of the arrivals has jumped
 JUMP_READINGS = 3  # so many must agree on a jump, as one may only be damaged or out of order
+UNEVEN = 1.3  # a reading is doubted if the step to it is so many times the step from it
 
 LATE_PERIODS = 0.75  # later than this, and a counted sample may follow a lost one
 LEAST_PATIENCE = 4  # late arrivals in a row that mean a loss, on a link that is otherwise never late
 MEASURING_S = 1.0  # a rate is measured over this long
 RATE_TOLERANCE = 0.15  # a measured rate may be off by this share; one that differs by more is another rate
+
+_Seen = tuple[float, float, float]  # a clock's reading, the same unwrapped, and its arrival
 
 
 class _Envelope:
@@ -45,6 +48,10 @@ class _Envelope:
         self._fit_after_s = max(self._fit_after_s, min(self.span_s, KEPT_SLOPE_S))
         self._points.clear()
         self._anchor = (0.0, math.inf)
+        self._last_device = None
+
+    def let_go(self) -> None:
+        """Puts the next stamp on the line, wherever the last one was."""
         self._last_device = None
 
     def recount(self, surplus: float) -> None:
@@ -79,7 +86,7 @@ class _Envelope:
                 step = self.slope * (device - self._last_device)
                 even = self.last_stamp + step
                 stamp = min(even + (stamp - even) * min(1.0, step / SMOOTHING_S), latest)
-            self.last_stamp = max(stamp, self.last_stamp + max(LEAST_STEP * step, 1e-6))
+            self.last_stamp = max(stamp, self.last_stamp + max(LEAST_STEP * min(step, 0.01), 1e-6))
             self._last_device = device
             stamps.append(self.last_stamp)
         return stamps
@@ -118,8 +125,8 @@ class DeviceClock:
         self.rejected = 0  # readings that repeated, came out of order or fitted no others
         self._wraps_s = wraps_s
         self._line = _Envelope()
-        self._last: tuple[float, float, float] | None = None  # reading, the same unwrapped, arrival
-        self._unconfirmed = False
+        self._last: _Seen | None = None
+        self._before: _Seen | None = None
         self._strays: list[float] = []
 
     @property
@@ -130,8 +137,7 @@ class DeviceClock:
     def restart(self) -> None:
         """Says that the next reading has nothing to do with the last, as after a reconnection."""
         self._line.restart()
-        self._last = None
-        self._unconfirmed = False
+        self._last = self._before = None
         self._strays.clear()
 
     def stamps(self, readings: Sequence[float], arrival: float) -> list[float]:
@@ -139,7 +145,9 @@ class DeviceClock:
         stamps = [math.nan] * len(readings)
         run: dict[int, float] = {}
         for index, reading in enumerate(readings):
-            device = self._unwrapped(reading, arrival)
+            device = self._unwrapped(reading, arrival, self._last)
+            if device is None and self._before and self._last and reading != self._last[0]:
+                device = self._unwrapped(reading, arrival, self._before)  # then the last one was ahead of its time
             if device is None and self._has_jumped(reading):
                 self._stamp(run, arrival, stamps)
                 self.restart()
@@ -147,12 +155,15 @@ class DeviceClock:
                 device = 0.0
             if device is None:
                 self.rejected += 1
-                self._unconfirmed = False
                 continue
             # A reading counts for the line only once the next bears it out: a damaged one would bend it for long.
-            if self._last and self._unconfirmed:
-                self._line.observe(*self._last[1:])
-            self._last, self._unconfirmed = (reading, device, arrival), True
+            if last := self._last:
+                if not self._before or last[1] - self._before[1] < UNEVEN * (device - last[1]):
+                    self._line.observe(*last[1:])
+                else:
+                    self._stamp(run, arrival, stamps)
+                    self._line.let_go()
+            self._before, self._last = last, (reading, device, arrival)
             self._strays.clear()
             run[index] = device
         self._stamp(run, arrival, stamps)
@@ -163,13 +174,13 @@ class DeviceClock:
             stamps[index] = stamp
         run.clear()
 
-    def _unwrapped(self, reading: float, arrival: float) -> float | None:
+    def _unwrapped(self, reading: float, arrival: float, last: _Seen | None) -> float | None:
         """Device seconds since the first reading, or None if this one does not follow the last."""
         if not math.isfinite(reading):
             return None
-        if self._last is None:
+        if last is None:
             return 0.0
-        last_reading, last_device, last_arrival = self._last
+        last_reading, last_device, last_arrival = last
         elapsed = arrival - min(last_arrival, self._line.at(last_device))
         step = reading - last_reading
         if self._wraps_s and not 0 <= step < MAX_STEP_S >= elapsed:

@@ -1,0 +1,52 @@
+import pytest
+
+from gait_estimation.body.errors import InputError
+from gait_estimation.body.rig import parse_rig
+from gait_estimation.drivers import check_drivers, devices, open_driver
+
+
+def rig_of(*sensors):
+    return parse_rig("\n  ".join(("sensors:", *sensors)).encode(), "rig.yaml")
+
+
+@pytest.mark.parametrize(
+    ("sensors", "cause"),
+    [
+        (["pelvis: {driver: xsense, port: a}"], "Did you mean 'xsens'?"),
+        (["pelvis: {driver: xsens}"], "port: this key is needed"),
+        (["pelvis: {driver: xsens, prot: a}"], "Did you mean 'port'?"),
+        (["pelvis: {driver: xsens, port: a, rate_hz: 1000}"], "rate_hz: must be less than or equal to 400"),
+        (["pelvis: {driver: xsens, port: a, baud: fast}"], "baud: must be a valid integer"),
+        (["pelvis: {driver: witmotion, port: a, rate_hz: 120}"], "Choose from: 10, 20, 50, 100, 200."),
+        (["pelvis: {driver: microstrain, port: a, protocol: gx22}"], "Did you mean 'gx2'?"),
+        (["pelvis: {driver: fsr, port: a}"], "fsr cannot serve pelvis"),
+        (["pelvis: {driver: ximu3}"], "either `port` for a serial link or `host`"),
+        (["pelvis: {driver: ximu3, host: 192.0.2.1}"], "Give this computer's address as `bind`"),
+        (["pelvis: {driver: ximu3, host: 192.0.2.1, bind: 192.0.2.2}"], "give the device's `send_port`"),
+        (["pelvis: {driver: ximu3, host: imu.local}"], "host: must be an IPv4 address"),
+        (["left_insole: {driver: moticon, bind: 0}"], "bind: must be an IPv4 address"),
+        (["pelvis: {driver: xsens, port: a}", "trunk: {driver: xsens, port: ./a}"], "pelvis already uses"),
+        (["left_foot: {driver: moticon, channels: [pressure]}"], "needs acceleration and angular"),
+        (["left_foot: {driver: moticon}", "left_insole: {driver: moticon, extra_values: 1}"], "differs from"),
+        (["left_insole: {driver: fsr, port: a}", "right_insole: {driver: fsr, port: a}"], "Give each its columns"),
+        (["left_insole: {driver: fsr, port: a, time_unit: ms, cells: [1, 2]}"], "column 1 holds the time"),
+        (["left_insole: {driver: fsr, port: a, inverted: true}"], "needs `full_scale`"),
+    ],
+)
+def test_a_wrong_setting_gets_one_line_that_says_where(sensors, cause):
+    with pytest.raises(InputError) as error:
+        check_drivers(rig_of(*sensors))
+    assert cause in str(error.value)
+    assert str(error.value).startswith("rig.yaml")
+    assert "\n" not in str(error.value)
+
+
+def test_sensors_are_grouped_by_device():
+    rig = rig_of("left_insole: {driver: moticon}", "pelvis: {topic: /imu}", "right_foot: {driver: moticon}")
+    assert devices(rig) == {"left_insole": ("left_insole", "right_foot")}
+
+
+@pytest.mark.parametrize("keys", ["driver: moticon", "driver: ximu3, host: 127.0.0.1"])
+def test_a_listener_binds_to_loopback_unless_the_rig_names_an_address(keys):
+    assert open_driver("left_foot", rig_of(f"left_foot: {{{keys}}}")).link.bind == "127.0.0.1"
+    assert open_driver("left_foot", rig_of(f"left_foot: {{{keys}, bind: 127.0.0.2}}")).link.bind == "127.0.0.2"

@@ -1,0 +1,30 @@
+import struct
+
+from emulated import imu_bench
+
+from gait_estimation.drivers.ximu3 import escaped
+
+
+def test_a_refused_setting_is_named():
+    with imu_bench("ximu3 udp") as bench:
+        del bench.emulator.written["udplowlatency"]
+        assert bench.run(0.5) == []
+        assert "refuses udp_low_latency: Unknown command" in bench.status.message
+
+
+def test_an_error_message_is_passed_on_as_plain_text():
+    with imu_bench("ximu3") as bench:
+        bench.connect()
+        bench.ports["right_shank"].write(escaped(b"\xc6" + bytes(8) + b"Buffer\x1b overflow"))
+        bench.run(0.1)
+        assert bench.status.faults == ("The device reports: Buffer overflow",)
+
+
+def test_an_impossible_value_is_dropped_as_there_is_no_checksum():
+    with imu_bench("ximu3") as bench:
+        bench.connect()
+        values = iter([1e9, float("nan"), *[1.0] * 8])
+        clock = lambda: round(bench.time * 1e6)  # noqa: E731
+        bench.wire.spoil = lambda _: escaped(b"\xc9" + struct.pack("<Q6f", clock(), next(values), 0, 0, 0, 0, 1))
+        assert len(bench.run(0.1)) == 8
+        assert bench.status.faults[0].startswith("Damaged data")
