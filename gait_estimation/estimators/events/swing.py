@@ -1,0 +1,168 @@
+"""Lift and landing of a foot or a shank, from its forward speed, its rate of pitch and the jolt of the ground.
+
+The speed over the ground says that a step is a forward step; the rest says when it began and ended. A positive rate
+tips the toes down and the knee forward.
+"""
+
+import math
+
+import numpy as np
+
+from gait_estimation.body.arrays import Record
+from gait_estimation.body.compiled import kernel
+from gait_estimation.body.rotations import UP, Mat, Vec, cross, dot, rotate, unit
+from gait_estimation.body.segments import GRAVITY
+
+NOTHING, LIFTED, LANDED = range(3)
+
+SMOOTH_S = 0.005  # makes fast, noisy and repeated readings alike; its delay is taken off each event
+MIN_SPEED = 0.4  # m/s; walking at 0.25 m/s swings the foot twice as fast, and a shuffle does not reach it
+START_SPEED = 0.15  # m/s; the foot has begun to move
+SHANK_LEVER, FOOT_LEVER = 0.2, 0.05  # m; a usual height of the sensor above what it rolls on in stance
+SHANK_REST_RATE, FOOT_REST_RATE = 1.0, 0.4  # rad/s, and
+REST_ACC = 1.2  # m/s²: the size of the motion that a planted segment still shows
+REST_PULL = 40.0  # 1/s; how fast rest brings the speed to zero
+LEAK = 0.3  # 1/s; bounds the speed's drift where there is no rest
+ACTIVITY_S = 0.05  # bridges the calm instant in the middle of a slow swing
+PLANTED_S = (0.04, 0.15)  # after a landing the foot is surely down for this time, even in running
+TRAVEL_S = 0.5  # the memory of which way the leg has been going
+PUSH_OFF_S = 0.4  # the memory of the push-off's peak rate
+MIN_PUSH_OFF = 0.5  # rad/s
+LIFT_SHARE = 0.63  # of that peak: the rate collapses as the toes lose the ground
+LANDING_SPEED = 0.5  # of the swing's peak speed; a faster foot is still in the air
+HALTED_SPEED = 0.1  # of the same; a foot can now land with its toes still rising, as on stairs
+FOOT_JOLT, SHANK_JOLT = 5.0, 2.0  # m/s² of upward acceleration above its least
+BRAKING_SHARE = 0.25  # of the foot's peak braking: it ends as the heel meets the ground
+RETRACTION_SHARE = 0.5  # of the shank's peak angular acceleration backward, which the ground ends too
+JOLT_WAIT_S = 0.12  # after the retraction; a soft landing has no jolt
+MIN_SWING_S, MAX_SWING_S = 0.15, 2.0
+
+SWING = np.dtype(
+    [("swinging", "?"), ("armed", "?")]
+    + [
+        (name, "f8")
+        for name in (
+            *("time", "event", "landed", "lifted", "rate", "forward", "upward", "velocity", "speed", "activity"),
+            *("travel", "moving_since", "push_off", "push_off_at", "lift", "top_speed", "top_rate", "effort"),
+            *("top_effort", "least_upward", "eased_at", "jolted_at"),
+        )
+    ],
+    align=True,
+)
+
+
+@kernel
+def restart_swing(s: Record, time: float) -> None:
+    s.swinging = s.armed = False
+    s.velocity = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = 0.0
+    s.time = s.moving_since = time
+    s.landed = s.lift = -math.inf
+
+
+@kernel
+def follow_swing(s: Record, is_foot: bool, time: float, gyr: Vec, acc: Vec, orientation: Mat) -> int:
+    """Takes one reading. If it gives LIFTED or LANDED, `s.event` is when that happened."""
+    dt = max(time - s.time, 1e-6)
+    before = (s.rate, s.upward)
+    _move(s, is_foot, time, dt, gyr, acc, orientation)
+    s.time = time
+    if not s.swinging:
+        return _lift(s, time - SMOOTH_S, dt, before[0])
+    s.top_speed, s.top_rate = max(s.top_speed, s.speed), min(s.top_rate, s.rate)
+    if is_foot:
+        return _foot_landing(s, time - SMOOTH_S, dt, before[1])
+    return _shank_landing(s, time - SMOOTH_S, dt, before[0], before[1])
+
+
+@kernel
+def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, orientation: Mat) -> None:
+    """Follows the forward speed of the point on which the segment rolls in stance, against the ground or the belt."""
+    level = rotate(orientation, acc)
+    forward = dot(level, unit(cross(rotate(orientation, (0.0, 1.0, 0.0)), UP)))
+    upward = level[2] - GRAVITY
+    share = dt / (SMOOTH_S + dt)
+    s.rate += share * (gyr[1] - s.rate)
+    s.forward += share * (forward - s.forward)
+    s.upward += share * (upward - s.upward)
+
+    lever, rest_rate = (FOOT_LEVER, FOOT_REST_RATE) if is_foot else (SHANK_LEVER, SHANK_REST_RATE)
+    activity = min(10.0, dot(gyr, gyr) / rest_rate**2 + (s.forward**2 + s.upward**2) / REST_ACC**2)
+    s.activity += (activity - s.activity) * dt / (ACTIVITY_S + dt)
+    rest = 0.0 if s.swinging else math.exp(-max(activity, s.activity))
+    if PLANTED_S[0] < time - s.landed < PLANTED_S[1]:
+        rest = 1.0
+    rolling = lever * s.rate * orientation[2][2]
+    s.speed = (s.velocity + s.forward * dt - rolling) * math.exp(-dt * (LEAK + REST_PULL * rest))
+    s.velocity = s.speed + rolling
+    s.travel += (s.speed - s.travel / TRAVEL_S) * dt
+
+
+@kernel
+def _passed(time: float, dt: float, before: float, now: float, level: float) -> float:
+    """When, within the last step, a signal passed a level."""
+    return time - dt * min(1.0, max(0.0, (now - level) / (now - before))) if now != before else time
+
+
+@kernel
+def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
+    if s.speed < START_SPEED:
+        s.armed, s.moving_since = time - s.landed > PLANTED_S[0], time
+    fading = math.exp((s.push_off_at - time) / PUSH_OFF_S) if s.lift > s.push_off_at else 1.0
+    if s.rate > s.push_off * fading:
+        s.push_off, s.push_off_at, s.lift = s.rate, time, -math.inf
+    elif s.rate < LIFT_SHARE * s.push_off and s.lift < s.push_off_at:
+        s.lift = _passed(time, dt, rate_before, s.rate, LIFT_SHARE * s.push_off)
+    if not s.armed or s.speed < MIN_SPEED or s.travel < 0:
+        return NOTHING
+    if s.push_off > MIN_PUSH_OFF and s.lift > s.moving_since - MIN_SWING_S:
+        s.event = s.lift
+    elif s.rate < 0:
+        s.event = s.moving_since  # a leg that is lifted without a push-off
+    else:
+        return NOTHING
+    s.swinging, s.lifted, s.top_speed = True, s.event, s.speed
+    s.top_rate = s.effort = s.top_effort = s.least_upward = 0.0
+    s.eased_at = s.jolted_at = math.inf
+    return LIFTED
+
+
+@kernel
+def _foot_landing(s: Record, time: float, dt: float, upward_before: float) -> int:
+    """Once the foot is slow and its toes fall: at the ground's jolt, or the end of the braking if that comes first."""
+    ready = s.speed < (LANDING_SPEED if s.rate > 0 else HALTED_SPEED) * s.top_speed
+    _watch(s, time, dt, ready, -s.forward, BRAKING_SHARE, upward_before, FOOT_JOLT)
+    return _land(s, time, min(s.eased_at, s.jolted_at))
+
+
+@kernel
+def _shank_landing(s: Record, time: float, dt: float, rate_before: float, upward_before: float) -> int:
+    """Once the shank is slow and swings back: when its retraction has eased and the ground's jolt has come."""
+    ready = s.speed < LANDING_SPEED * s.top_speed and s.rate > 0.1 * s.top_rate
+    _watch(s, time, dt, ready, (s.rate - rate_before) / dt, RETRACTION_SHARE, upward_before, SHANK_JOLT)
+    return _land(s, time, s.eased_at if time - s.eased_at > JOLT_WAIT_S else max(s.eased_at, s.jolted_at))
+
+
+@kernel
+def _watch(
+    s: Record, time: float, dt: float, ready: bool, effort: float, share: float, upward_before: float, jolt: float
+) -> None:
+    """Notes when the effort that halts the leg falls to a share of its peak, and when the upward jolt comes."""
+    before, s.effort = s.effort, effort
+    s.top_effort = max(s.top_effort, effort) if s.speed < s.top_speed else 0.0
+    s.least_upward = min(s.least_upward, s.upward) if s.speed < (1 + LANDING_SPEED) / 2 * s.top_speed else s.upward
+    if not ready or time - s.lifted < MIN_SWING_S:
+        return
+    if effort < share * s.top_effort:
+        s.eased_at = min(s.eased_at, _passed(time, dt, before, effort, share * s.top_effort))
+    if s.upward > max(s.least_upward + jolt, upward_before):
+        s.jolted_at = min(s.jolted_at, _passed(time, dt, upward_before, s.upward, s.least_upward + jolt))
+
+
+@kernel
+def _land(s: Record, time: float, when: float) -> int:
+    at_rest = s.activity < 0.3 and time - s.lifted > MIN_SWING_S
+    if when > time and not at_rest and time - s.lifted < MAX_SWING_S:
+        return NOTHING
+    s.event = s.landed = min(when, time)
+    s.swinging, s.armed, s.push_off = False, False, 0.0
+    return LANDED
