@@ -37,7 +37,7 @@ class Keys:
         self.add(time, value, 0.0, 0.0)
 
     def curve(self, *, overshoot: bool = False) -> "Curve":
-        """Without `overshoot`, a key beyond both its neighbours is a peak. Between two equal keys the curve is level."""
+        """Without `overshoot`, a key beyond both its neighbours is a peak. Between equal keys the curve is level."""
         keys = np.array(self._numbers).reshape(-1, 4)[::-1]
         _, latest = np.unique(np.round(keys[:, 0], 6), return_index=True)
         if len(latest) < 2:

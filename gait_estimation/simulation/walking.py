@@ -13,6 +13,7 @@ from gait_estimation.simulation.steps import TYPICAL_HEIGHT, Step, closing
 
 SHIFT_S = 0.5  # the weight moves over one foot before the first step
 SETTLE_S = 0.7  # the knees straighten after the last
+LONGEST_OVERLAP = 0.48  # of the next step
 READY_KNEE = radians(11)
 # Standard deviations from step to step, near those of healthy adults
 VARIATION = {
@@ -32,6 +33,11 @@ def vary(step: Step, random: np.random.Generator, amount: float) -> Step:
     factors = 1 + amount * np.clip(random.standard_normal(len(VARIATION)), -2.5, 2.5) * list(VARIATION.values())
     changes = {name: getattr(step, name) * factor for name, factor in zip(VARIATION, factors.tolist(), strict=True)}
     return replace(step, **changes)
+
+
+def _leaving_time(step: Step, after: Step) -> Step:
+    """Cuts the double support short where it would take up the swing of a quicker step."""
+    return replace(step, overlap=min(step.overlap, LONGEST_OVERLAP * after.duration / step.duration))
 
 
 def _following(before: Step | None, step: Step) -> Step:
@@ -58,6 +64,7 @@ class Bout:
         stance = {"width": 2 * plan.half_hips / self._size, "toe_out": 0.0}
         last = replace(steps[-1], **stance)
         steps = [*steps[:-1], last, replace(closing(last, self._size), **stance)]
+        steps[:-1] = map(_leaving_time, steps, steps[1:])
         self._start(steps[0])
         ends = {}
         for before, step in zip([None, *steps], steps, strict=False):
