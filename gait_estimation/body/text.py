@@ -44,3 +44,11 @@ def shown(text: object) -> str:
     """A user's text for a message: printable, and cut if it is long."""
     text = printable(text)
     return text if len(text) <= MAX_SHOWN else f"{text[: MAX_SHOWN - 3]}..."
+
+
+def csv_cell(text: str) -> str:
+    """A user's text as a cell that a spreadsheet shows, and never runs as a formula."""
+    text = printable(text)
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;]', text) else text

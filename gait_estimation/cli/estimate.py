@@ -1,42 +1,91 @@
 """`gait estimate`: recordings in, tables of estimates out."""
 
+import logging
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gait_estimation.body.errors import InputError
+from gait_estimation.body.text import printable
 from gait_estimation.cli import options
+
+if TYPE_CHECKING:
+    from gait_estimation.recordings.replay import Settings
+
+log = logging.getLogger(__name__)
 
 
 def estimate(
     recordings: options.RecordingsArgument,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets a folder of tables for each recording.")],
     rig: options.RigOption = None,
+    sensor: options.SensorOption = None,
+    rate: options.RateOption = None,
     angles: options.AnglesOption = None,
     events: options.EventsOption = None,
     phase: options.PhaseOption = None,
     speed: options.SpeedOption = None,
+    mounting: options.MountingOption = None,
+    save_mounting: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the mounting that is learnt, for --mounting or a rig.")
+    ] = None,
+    jobs: options.JobsOption = 1,
 ) -> None:
     """Estimate joint angles, gait phase, events and strides from recordings. Needs no ROS."""
-    from gait_estimation.pipeline import Pipeline
-    from gait_estimation.recordings import open_recording
-    from gait_estimation.recordings.replay import replay
+    from gait_estimation.cli.batch import Batch
+
+    if save_mounting and len(recordings) > 1:
+        raise InputError("--save-mounting: each recording has a mounting of its own. Name one recording.")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out {out}: is a file. Name a folder.")
+    settings = options.replay_settings(
+        rig, sensor, rate, mounting, angles=angles, events=events, phase=phase, speed=speed
+    )
+    paths = _with_own_names(recordings, out)
+    batch = Batch(partial(_estimate_one, settings, out, save_mounting), paths, jobs)
+    for _, lines in batch:
+        print("\n".join(map(printable, lines)), flush=True)
+    if batch.failed or len(paths) < len(set(recordings)):
+        raise typer.Exit(2)
+
+
+def _with_own_names(recordings: list[Path], out: Path) -> list[Path]:
+    """Leaves out each recording whose results would replace another's."""
+    from gait_estimation.recordings.recording import recording_name
+
+    owners: dict[str, Path] = {}
+    for path in recordings:
+        name = recording_name(path)
+        if owners.setdefault(name, path) != path:
+            cause = f"left out, as {owners[name]} is written to {out / name} too"
+            print(printable(f"{path}: {cause}. Give it another --out, or name its folder."), file=sys.stderr)
+    return list(owners.values())
+
+
+def _estimate_one(
+    settings: "Settings", out: Path, mounting_file: Path | None, path: Path, report: Callable[[float], None]
+) -> list[str]:
+    from gait_estimation.body.mounting import save_mounting
+    from gait_estimation.recordings.replay import replay, worded
     from gait_estimation.recordings.results import ResultWriter
 
-    methods = options.method_choices(angles=angles, events=events, phase=phase, speed=speed)
-    given = options.load_checked_rig(rig, drivers=False, **methods) if rig else None
-    failed = False
-    for path in recordings:
-        try:
-            recording = open_recording(path, rig=given)
-            pipeline = Pipeline(recording.rig.with_methods(**methods))
-            with ResultWriter(out / recording.name) as writer:
-                for estimates in replay(recording, pipeline):
-                    writer.write(estimates)
-        except InputError as error:
-            print(error, file=sys.stderr)
-            failed = True
-    if failed:
-        raise typer.Exit(2)
+    recording, pipeline = settings.open(path)
+    for remark in pipeline.remarks():
+        log.warning(f"{path}: {remark}")
+    with ResultWriter(out / recording.name) as writer:
+        for estimates in replay(recording, pipeline, report):
+            writer.write(estimates)
+    for line in worded(pipeline.findings()):
+        log.warning(f"{path}: {line}")
+    lines = [f"{path} -> {out / recording.name}", *recording.described(), f"  {writer.summary()}"]
+    if mounting_file:
+        learnt = pipeline.mounting()
+        if not learnt.sensors:
+            raise InputError(f"{path}: no sensor's mounting was learnt, so none is saved. It takes a few strides.")
+        save_mounting(learnt, mounting_file)
+        lines.append(f"  the mounting of {', '.join(learnt.sensors)} is saved in {mounting_file}")
+    return lines

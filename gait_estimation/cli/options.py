@@ -10,6 +10,7 @@ from gait_estimation.recordings.choices import sensor_choices as sensor_choices
 
 if TYPE_CHECKING:
     from gait_estimation.body.rig import Rig
+    from gait_estimation.recordings.replay import Settings
 
 RecordingsArgument = Annotated[
     list[Path],
@@ -60,3 +61,19 @@ def load_checked_rig(path: Path, *, drivers: bool = True, **methods: str | None)
 
         check_drivers(rig)
     return rig
+
+
+def replay_settings(
+    rig: Path | None, sensor: list[str] | None, rate: float | None, mounting: Path | None, **methods: str | None
+) -> "Settings":
+    """The options of a command that replays recordings, loaded and checked before the first is opened."""
+    from gait_estimation.body.mounting import load_mounting
+    from gait_estimation.recordings.replay import Settings
+
+    return Settings(
+        rig=load_checked_rig(rig, drivers=False, **methods) if rig else None,
+        sensors=sensor_choices(sensor),
+        rate_hz=rate,
+        methods=method_choices(**methods),
+        mounting=load_mounting(mounting) if mounting else None,
+    )

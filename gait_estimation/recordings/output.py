@@ -73,12 +73,18 @@ class TextOutput(Output):
         except OSError as error:
             raise unwritable(self.path, error) from error
 
-    def close(self) -> None:
-        if self._file.closed:
-            return
+    def finish(self) -> None:
+        """Writes the rest, so that a full disk shows before any file of a set replaces an earlier one."""
         try:
             self._file.close()
-            self._partial.replace(self.path)
+        except OSError as error:
+            raise unwritable(self.path, error) from error
+
+    def close(self) -> None:
+        self.finish()
+        try:
+            if self._partial.exists():
+                self._partial.replace(self.path)
         except OSError as error:
             raise unwritable(self.path, error) from error
 

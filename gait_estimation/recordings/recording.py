@@ -5,21 +5,29 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from gait_estimation.body.mounting import Mounting
 from gait_estimation.body.rig import Rig, Sensor
 from gait_estimation.body.samples import Sample
 from gait_estimation.body.segments import SENSOR_NAMES
 
-EXTENSIONS = frozenset({".csv", ".tsv", ".txt", ".gz", ".bag", ".mcap", ".db3", ".zstd"})
+EXTENSIONS = frozenset({".csv", ".tsv", ".txt", ".gz", ".bag", ".mcap", ".db3", ".zstd", ".active"})
 
 
 class Recording(ABC):
     path: Path
     rig: Rig  # the sensors that it holds, with the wearer and the methods of the rig that was given or stored
-    origins: Mapping[str, str]  # for each sensor, the topic, file or columns that were taken for it
+    origins: dict[str, str]  # the topic, file or columns taken for each sensor; empty for our own column names
+    mounting: Mounting | None = None  # the one from which the recorded run started
 
     @property
     def name(self) -> str:
         return recording_name(self.path)
+
+    def described(self) -> list[str]:
+        """Indented lines that say what was taken for what."""
+        plain = [name for name, origin in self.origins.items() if not origin]
+        lines = [f"  {name}: {origin}" for name, origin in self.origins.items() if origin]
+        return [f"  sensors: {', '.join(plain)}", *lines] if plain else lines
 
     @abstractmethod
     def samples(self) -> Iterator[Sample]:
@@ -33,6 +41,8 @@ class Recording(ABC):
 def recording_name(path: Path) -> str:
     """The name without its extensions: `walk` for `walk.csv.gz`, but `walk_0.8` for `walk_0.8.csv`."""
     path = Path(os.path.abspath(path))
+    if path.name == "metadata.yaml":
+        path = path.parent
     while path.suffix.lower() in EXTENSIONS and path.stem.strip(". "):
         path = path.with_suffix("")
     return path.name.strip() or "recording"

@@ -1,16 +1,76 @@
 """Runs a recording through a pipeline."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
 
+from gait_estimation.body.errors import InputError
 from gait_estimation.body.estimates import Estimates
+from gait_estimation.body.mounting import Mounting
+from gait_estimation.body.rig import Rig
 from gait_estimation.pipeline import Pipeline
+from gait_estimation.recordings.opening import open_recording
 from gait_estimation.recordings.recording import Recording
+from gait_estimation.streams.findings import Finding
+
+SAMPLES_PER_REPORT = 5_000
+MAX_SPANS = 3  # of one fault, in a message
 
 
-def replay(recording: Recording, pipeline: Pipeline) -> Iterator[Estimates]:
-    """The estimates of every frame of the recording, as the live system would have given them."""
-    push = pipeline.push
-    for sample in recording.samples():
-        if estimates := push(sample):
-            yield from estimates
+@dataclass(frozen=True)
+class Settings:
+    """What the command line says about how to replay any recording."""
+
+    rig: Rig | None = None
+    sensors: Mapping[str, str] = field(default_factory=dict)
+    rate_hz: float | None = None
+    methods: Mapping[str, str] = field(default_factory=dict)
+    mounting: Mounting | None = None
+
+    def open(self, path: Path) -> tuple[Recording, Pipeline]:
+        """The mounting is the one given here, or else the rig's, or else the one that a bag holds."""
+        recording = open_recording(path, self.sensors, self.rate_hz, self.rig)
+        rig = recording.rig.with_methods(**self.methods)
+        stored = None if rig.mounting and rig.mounting.exists() else recording.mounting
+        return recording, Pipeline(rig, mounting=self.mounting or stored)
+
+
+def replay(
+    recording: Recording, pipeline: Pipeline, report: Callable[[float], None] | None = None
+) -> Iterator[Estimates]:
+    """The estimates of every frame, as the live system would have given them. `report` is told the share done."""
+    push, samples, empty = pipeline.push, recording.samples(), True
+    while some := list(islice(samples, SAMPLES_PER_REPORT)):
+        empty = False
+        for sample in some:
+            if estimates := push(sample):
+                yield from estimates
+        if report:
+            report(recording.share_read())
+    if empty:
+        raise InputError(f"{recording.path}: holds no complete reading of any sensor.")
     yield from pipeline.flush()
+
+
+def worded(findings: list[Finding]) -> list[str]:
+    """A line for each kind of trouble that a sensor had, with when it had it."""
+    groups: dict[tuple[str, str], list[Finding]] = {}
+    for finding in findings:
+        groups.setdefault((finding.sensor, finding.kind), []).append(finding)
+    lines = []
+    for episodes in groups.values():
+        worst = max(episodes, key=lambda episode: episode.severity == "fault")
+        more = f" and {len(episodes) - MAX_SPANS} more times" if len(episodes) > MAX_SPANS else ""
+        lines.append(f"{worst.severity} {', '.join(map(_span, episodes[:MAX_SPANS]))}{more}: {worst.message}")
+    return lines
+
+
+def _span(finding: Finding) -> str:
+    if finding.end is None:
+        return f"from {finding.start:.1f} s"
+    return (
+        f"at {finding.start:.1f} s"
+        if finding.end < finding.start + 0.1
+        else f"{finding.start:.1f} to {finding.end:.1f} s"
+    )

@@ -2,11 +2,13 @@
 
 import math
 import os
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from gait_estimation.body.estimates import VALID, Estimates, JointAngles
+from gait_estimation.body.estimates import HEEL_STRIKE, VALID, Estimates, JointAngles
 from gait_estimation.body.segments import ANGLE_COUNT, ANGLE_NAMES
 from gait_estimation.recordings.output import Output, TextOutput
 
@@ -25,9 +27,16 @@ class ResultWriter(Output):
     """Writes a recording's tables into a folder. What is not VALID is a blank cell."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self._files = {name: TextOutput(Path(folder) / f"{name}.csv") for name in COLUMNS}
-        for name, columns in COLUMNS.items():
-            self._files[name].write(",".join(columns) + "\n")
+        self._folder, self._files = Path(folder), dict[str, TextOutput]()
+        try:
+            for name, columns in COLUMNS.items():
+                self._files[name] = TextOutput(self._folder / f"{name}.csv")
+                self._files[name].write(",".join(columns) + "\n")
+        except BaseException:
+            self.discard()
+            raise
+        self._counts: Counter[str] = Counter()
+        self._first_time = self._last_time = math.nan
         self._angles: list[JointAngles] = []
         self._phases: list[float] = []
 
@@ -40,9 +49,11 @@ class ResultWriter(Output):
             right.phase if right.status == VALID else math.nan,
         )
         for event in estimates.events:
+            self._counts[event.kind] += 1
             angle = math.degrees(event.angle)
             self._put("events", f"{event.time:.6f},{event.side},{event.kind},{event.detected:.6f},{angle:.4f}\n")
         for s in estimates.strides:
+            self._counts["strides"] += s.status == VALID
             values = f"{s.length:.4f},{s.speed:.4f},{s.rise:.4f}" if s.status == VALID else ",,"
             self._put("strides", f"{s.start:.6f},{s.end:.6f},{s.side},{values},{s.detected:.6f}\n")
         if len(self._angles) >= BATCH:
@@ -51,11 +62,25 @@ class ResultWriter(Output):
     def close(self) -> None:
         self._write_batch()
         for file in self._files.values():
+            file.finish()
+        for file in self._files.values():
             file.close()
 
     def discard(self) -> None:
         for file in self._files.values():
             file.discard()
+        with suppress(OSError):
+            self._folder.rmdir()  # only if it is empty
+
+    def summary(self) -> str:
+        counts, frames = self._counts, self._counts["frames"]
+        if not frames:
+            return "no frames"
+        return (
+            f"{self._last_time - self._first_time:.1f} s; valid: angles {counts['angles'] / frames:.0%}, phase "
+            f"{counts['phase'] / frames:.0%} of the time; {counts[HEEL_STRIKE]} heel strikes, "
+            f"{counts['strides']} strides"
+        )
 
     def _put(self, table: str, rows: str) -> None:
         self._files[table].write(rows.replace(",nan", ","))
@@ -69,4 +94,8 @@ class ResultWriter(Output):
         table = np.column_stack([[joints.time for joints in batch], angle, std])
         self._put("angles", ANGLES_ROW * len(batch) % tuple(table.ravel().tolist()))
         self._put("phase", "%.6f,%.5f,%.5f\n" * len(batch) % tuple(self._phases))
+        self._first_time = self._first_time if self._counts["frames"] else batch[0].time
+        self._last_time = batch[-1].time
+        phased = np.isfinite(np.reshape(self._phases, (-1, 3))[:, 1:])
+        self._counts.update(frames=len(batch), angles=valid.any(axis=1).sum(), phase=phased.any(axis=1).sum())
         self._angles, self._phases = [], []

@@ -48,6 +48,10 @@ def topics_of(rig: Rig) -> list[Topic]:
     return topics
 
 
+def full_name(topic: str) -> str:
+    return topic if topic.startswith("/") else f"{NAMESPACE}/{topic}"
+
+
 def to_stamp(time: float) -> tuple[int, int]:
     """Seconds and nanoseconds."""
     whole = math.floor(time)

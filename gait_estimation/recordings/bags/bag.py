@@ -4,6 +4,7 @@ import logging
 import re
 import struct
 from collections.abc import Collection, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,6 +18,7 @@ from gait_estimation.recordings.limits import MAX_FILES
 
 log = logging.getLogger(__name__)
 
+METADATA_NAME = "gait_estimation"  # of the MCAP metadata record that holds `rig` and `mounting`
 STORAGES: dict[bytes, type[Storage]] = {
     mcap_storage.MAGIC: mcap_storage.McapStorage,
     sqlite_storage.MAGIC: sqlite_storage.SqliteStorage,
@@ -76,6 +78,9 @@ class Bag:
                 raise
             except (struct.error, KeyError, TypeError, ValueError) as error:
                 raise _damaged(storage.place) from error
+
+    def first_messages(self, topic: str, count: int) -> list[Message]:
+        return list(islice(chain.from_iterable(self.batches([topic])), count))
 
     def messages(self, topic: str) -> Iterator[tuple[float, Any]]:
         """A topic's messages of any type, such as JointState, as objects, each with when it was recorded in s."""

@@ -18,16 +18,12 @@ from gait_estimation.body.mounting import Mounting, load_mounting
 from gait_estimation.body.rig import Rig, rig_text
 from gait_estimation.body.samples import Sample
 from gait_estimation.recordings import wire
+from gait_estimation.recordings.bags.bag import METADATA_NAME
 from gait_estimation.recordings.bags.definitions import definition_of
 from gait_estimation.recordings.output import Output, hidden_beside, unwritable
 
-METADATA_NAME = "gait_estimation"  # of the MCAP metadata record that holds `rig` and `mounting`
 FLUSH_S = 0.5  # what a killed recorder may lose
 ROSBAG2_VERSION = 5  # of metadata.yaml: the newest that Humble reads
-
-
-def full_name(topic: str) -> str:
-    return topic if topic.startswith("/") else f"{wire.NAMESPACE}/{topic}"
 
 
 class BagWriter(Output):
@@ -48,7 +44,7 @@ class BagWriter(Output):
         about = {"rig": rig_text(rig.model_copy(update={"mounting": None}), defaults=True)}
         if mounting:
             about["mounting"] = mounting.model_dump_json(exclude_none=True)
-        self._sample_topics = {(t.sensor, t.kind): (full_name(t.name), t.type) for t in wire.topics_of(rig)}
+        self._sample_topics = {(t.sensor, t.kind): (wire.full_name(t.name), t.type) for t in wire.topics_of(rig)}
         self._channels: dict[str, tuple[int, str]] = {}
         self._schemas: dict[str, int] = {}
         self._counts: Counter[str] = Counter()

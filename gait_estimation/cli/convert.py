@@ -1,0 +1,89 @@
+"""`gait convert`: between tables and bags, and angles to OpenSim."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gait_estimation.body.errors import InputError
+from gait_estimation.body.text import printable
+from gait_estimation.cli import options
+
+if TYPE_CHECKING:
+    from gait_estimation.recordings import Recording
+
+SAMPLES_PER_REPORT = 5_000
+_NOT_WRITTEN = (".bag", ".db3", ".mcap", ".tsv", ".txt", ".gz", ".xlsx", ".sto", ".json")
+
+
+def convert(
+    source: Annotated[Path, typer.Argument(help="A recording; for a .mot, a folder that gait estimate wrote.")],
+    target: Annotated[Path, typer.Argument(help="A table (.csv, .csv.gz), a .mot file, or a new folder for a bag.")],
+    rig: options.RigOption = None,
+    sensor: options.SensorOption = None,
+    rate: options.RateOption = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The OpenSim model that a .mot is for: rajagopal, gait2392 or an .osim file."
+        ),
+    ] = None,
+) -> None:
+    """Write a recording as a table or a bag, or estimated angles as an OpenSim motion."""
+    from gait_estimation.cli.batch import Batch
+    from gait_estimation.recordings import open_recording
+
+    name = target.name.lower()
+    if target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target}: is the source too. Choose another name.")
+    if name.endswith(".mot"):
+        work = partial(_export, target, model)
+    elif model:
+        raise InputError(f"--model: is for a .mot file, and {target} is none.")
+    elif name.endswith(_NOT_WRITTEN) and not name.endswith(".csv.gz"):
+        raise InputError(f"{target}: we write .csv, .csv.gz and .mot. For a bag, name a folder without an extension.")
+    else:
+        given = options.load_checked_rig(rig, drivers=False) if rig else None
+        work = partial(
+            _copy, partial(open_recording, sensors=options.sensor_choices(sensor), rate_hz=rate, rig=given), target
+        )
+    batch = Batch(work, [source])
+    for _, lines in batch:
+        print("\n".join(map(printable, [f"{source} -> {target}", *lines])))
+    if batch.failed:
+        raise typer.Exit(2)
+
+
+def _copy(
+    opened: Callable[[Path], "Recording"], target: Path, source: Path, report: Callable[[float], None]
+) -> list[str]:
+    from gait_estimation.recordings import BagWriter, TableWriter
+
+    recording, count = opened(source), 0
+    writer: TableWriter | BagWriter
+    if target.name.lower().endswith((".csv", ".csv.gz")):
+        writer = TableWriter(target, recording.rig)
+    else:
+        writer = BagWriter(target, recording.rig, mounting=recording.mounting)
+    with writer:
+        for count, sample in enumerate(recording.samples(), 1):
+            writer.write(sample)
+            if count % SAMPLES_PER_REPORT == 0:
+                report(recording.share_read())
+        if not count:
+            raise InputError(f"{source}: holds no complete reading of any sensor.")
+    return [*recording.described(), f"  {count} samples"]
+
+
+def _export(target: Path, model: str | None, source: Path, report: Callable[[float], None]) -> list[str]:
+    from gait_estimation.recordings.opensim import MODELS, export_mot, model_named
+
+    if not model:
+        raise InputError(
+            f"{target}: the knee's sign differs between models. Give --model: {', '.join(MODELS)} or a file."
+        )
+    chosen = model_named(model)
+    coordinates, rows = export_mot(source / "angles.csv" if source.is_dir() else source, target, chosen)
+    return [f"  {rows} rows of {', '.join(coordinates)}", f"  for {chosen.name}, with {chosen.convention}"]

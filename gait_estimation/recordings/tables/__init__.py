@@ -1,0 +1,1 @@
+"""Text tables: our own, and those that sensors' software exports."""

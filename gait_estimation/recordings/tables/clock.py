@@ -1,0 +1,210 @@
+"""When each row of a table was measured, in seconds."""
+
+import logging
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gait_estimation.body.arrays import Floats
+from gait_estimation.body.errors import InputError
+from gait_estimation.body.text import shown
+from gait_estimation.recordings.naming import words
+from gait_estimation.recordings.tables.cells import is_ambiguous_date, moment
+from gait_estimation.recordings.tables.columns import name_and_unit, trailing_unit
+from gait_estimation.recordings.tables.makes import Make, stated
+from gait_estimation.recordings.tables.table import Readers, Table
+from gait_estimation.recordings.tables.units import in_si, known_units, unit_named
+
+log = logging.getLogger(__name__)
+
+DAY_S = 86_400
+LONGEST_STEP_S = 0.5  # rates from 2 Hz to 2 kHz tell a time's unit, as each unit is 1000 times the next
+PAUSE_S = 0.25  # arrival times that fall behind by this much, and stay so, follow lost samples
+EVENING_S = 2.0  # an even clock follows the arrival times' mean pace over this long
+
+# In order of preference: a device's own clock is better than the time of arrival.
+_TIME_NAMES = (
+    r"sampletimefine",
+    r"(chip|device|sensor)time(stamp)?|(field)?headerstamp",
+    r"time|t|timestamps?",
+    r"(seconds|ms|time)?elapsed(time|seconds)?|(unix|epoch|system|sample|relative|host|utc|date)time(stamp)?",
+    r"stamp|ts|epoch|zeit|temps|tiempo|tempo|tijd|date",
+    r".*time(stamp)?",
+)
+_COUNTER_NAME = r"packetcounter|(sample|frame|packet)(s|counter|count|number|index|no|id)?|counter|count|seq|index"
+_RATE_KEY = r"(?:update|output|sample|sampling|data) ?(?:rate|frequency)(?: ?\(hz\))?|rate|frequency|fs"
+
+
+@dataclass
+class Clock:
+    """Seconds are `(count - origin) / per_second + offset_s`, where a count is a cell, or else the row's number."""
+
+    column: int | None
+    per_second: float
+    description: str
+    first: float = 0.0  # count
+    wrap: float = 0.0
+    readers: Readers | None = None
+    is_counter: bool = False
+    origin: float = 0.0
+    offset_s: float = 0.0
+
+    @property
+    def start_s(self) -> float:
+        return (self.first - self.origin) / self.per_second + self.offset_s
+
+    def timed(self, table: Table, columns: Sequence[int], readers: Readers) -> Iterator[tuple[Floats, Floats]]:
+        """Each batch of these columns with its rows' times."""
+        last, own = self.first, [] if self.column is None else [self.column]
+        for rows in table.batches([*columns, *own], {**readers, **(self.readers or {})}):
+            if self.column is None:
+                counts = last + np.arange(len(rows))
+                last += len(rows)
+            else:
+                counts = rows[:, -1]
+                known = np.isfinite(counts)
+                if self.wrap and known.any():
+                    steps = np.diff(counts[known], prepend=last)
+                    counts[known] -= self.wrap * np.cumsum(np.round(steps / self.wrap))
+                    last = counts[known][-1]
+            yield (counts - self.origin) / self.per_second + self.offset_s, rows[:, : len(columns)]
+
+
+def find_clock(table: Table, make: Make, rate_hz: float | None) -> Clock:
+    """A column of times if there is one; or else a counter or the rows' numbers, at the given or the stated rate."""
+    named = [(column, *_bare_name(name)) for column, name in enumerate(table.names) if table.first_cells(column)]
+    refusal = None
+    for pattern in _TIME_NAMES:
+        for column, name, unit in named:
+            if re.fullmatch(pattern, name):
+                try:
+                    if name == "sampletimefine":
+                        first = _first_counts(table, column)[0]
+                        return Clock(column, round(1 / make.tick_s), table.names[column], first, 2**32)
+                    return _time_column(table, column, unit)
+                except InputError as error:
+                    refusal = refusal or error
+    said = re.match(r"[0-9]+([.,][0-9]+)?", stated(table, _RATE_KEY))
+    rate_hz = rate_hz or (float(said[0].replace(",", ".")) if said else None)
+    counter = next(((column, name) for column, name, _ in named if re.fullmatch(_COUNTER_NAME, name)), None)
+    if not rate_hz:
+        lack = "counts its samples, but states no rate" if counter else "has no time column"
+        raise refusal or InputError(f"{table.path}: {lack}. Give the sampling rate with --rate HZ.")
+    if counter is None:
+        return Clock(None, rate_hz, f"rows at {rate_hz:g} Hz")
+    first, description = _first_counts(table, counter[0])[0], f"{table.names[counter[0]]} at {rate_hz:g} Hz"
+    wrap = 2**16 if counter[1] == "packetcounter" and first < 2**16 else 0
+    return Clock(counter[0], rate_hz, description, first, wrap, is_counter=True)
+
+
+def align(clocks: Sequence[Clock]) -> None:
+    """Puts clocks that wrap on the same turn, and lets counters start from the earliest of them."""
+    for clock in clocks:
+        if leader := next((other for other in clocks if clock.wrap and other.wrap == clock.wrap), None):
+            clock.first -= clock.wrap * round((clock.first - leader.first) / clock.wrap)
+    for clock in (counters := [clock for clock in clocks if clock.is_counter]):
+        clock.origin = min(other.first for other in counters)
+
+
+def _bare_name(name: str) -> tuple[str, str]:
+    name, unit = name_and_unit(name)
+    if not unit:
+        name, unit = ("time", name) if unit_named("time", name) and len(name) > 1 else trailing_unit("time", name)
+    return "".join(words(name)), unit
+
+
+def _first_counts(table: Table, column: int, readers: Readers | None = None) -> Floats:
+    for rows in table.batches([column], readers):
+        if np.isfinite(rows).any():
+            return rows[np.isfinite(rows)]
+    raise InputError(f"{table.path}: {shown(table.names[column])} holds no times.")
+
+
+def _time_column(table: Table, column: int, written_unit: str) -> Clock:
+    name, cell = shown(table.names[column]), table.first_cells(column)[0]
+    place, advice = f"{table.path}: {name}", "or give the sampling rate with --rate HZ"
+    if not re.fullmatch(r"[-+\u2212]?[0-9.,' \u00a0\u202f]+([eE][-+]?[0-9]+)?", cell) or re.match(
+        r"(\d\d?\.){2}", cell
+    ):
+        return _date_column(table, column)
+    counts = _first_counts(table, column)
+    step = _usual_step(place, counts)
+    if (unit := unit_named("time", written_unit)) is None:
+        if written_unit:
+            raise InputError(f"{place}: unknown unit {shown(written_unit)!r}. Use {known_units('time')}, {advice}.")
+        if step == 1 and (np.diff(counts) % 1 == 0).all():
+            raise InputError(f'{place} rises by 1. Name its unit, as in "time (ms)", {advice} if it counts samples.')
+        if 30_000 < counts[0] < 80_000 and step < LONGEST_STEP_S / DAY_S:
+            return Clock(column, 1 / DAY_S, f"{name} taken as a spreadsheet's days", counts[0], origin=25_569)
+        unit = next((unit for unit in ("s", "ms", "µs") if step * in_si("time", unit) < LONGEST_STEP_S), "ns")
+    elif not 1e-5 < step * in_si("time", unit) < 2 * LONGEST_STEP_S and len(counts) > 2 and step:
+        raise InputError(f"{place} rises by {step:g} {unit} a row. Is that its unit? Mend the header, {advice}.")
+    per_second = 1 / in_si("time", unit)
+    wrap = 2**32 if unit == "µs" and counts.max() < 2**32 else 0  # as a microcontroller's clock does
+    description = name if written_unit else f"{name} taken as {unit}"
+    return Clock(column, round(per_second) or per_second, description, counts[0], wrap)
+
+
+def _date_column(table: Table, column: int) -> Clock:
+    name, cell = shown(table.names[column]), table.first_cells(column)[0]
+    readers: dict[int, Callable[[str], float]] = {column: moment}
+    try:
+        wrap = DAY_S if moment(cell) < DAY_S else 0
+    except ValueError as error:
+        raise InputError(f'{table.path}: {name} holds "{shown(cell)}", which is no time that we can read.') from error
+    counts = _first_counts(table, column, readers)
+    _usual_step(f"{table.path}: {name}", counts)
+    if not (counts % 1).any() and len(counts) > 2:
+        raise InputError(f"{table.path}: {name} has whole seconds only. Give the sampling rate with --rate HZ.")
+    if is_ambiguous_date(cell):
+        log.warning(f'{table.path}: "{shown(cell)}" is read with the day first. That changes nothing but `time`.')
+    return Clock(column, 1, name, counts[0], wrap, readers)
+
+
+def _usual_step(place: str, counts: Floats) -> float:
+    """Over several rows, because arrival times come in bursts."""
+    if len(counts) < 2:
+        return 0.0
+    span = min(len(counts) - 1, 32)
+    step = float(np.median(counts[span:] - counts[:-span])) / span
+    if step < 0:
+        raise InputError(f"{place} runs backward. Sort the rows by time, the earliest first.")
+    if step == 0 and counts[0] == counts[-1]:
+        raise InputError(f"{place} does not advance. Give the sampling rate with --rate HZ.")
+    return step or float(counts.max() - counts.min()) / (len(counts) - 1)
+
+
+def in_bursts(times: Floats) -> bool:
+    """Whether these are times of arrival, or too coarse, and so say little about when a sample was taken."""
+    steps = np.diff(times[np.isfinite(times)])
+    if len(steps) < 16:
+        return False
+    usual = np.median(np.convolve(steps, np.ones(16) / 16, "valid")) or steps.mean()
+    return bool(usual > 0 and np.mean(steps < usual / 4) > 0.25)
+
+
+def evened(arrivals: Floats) -> Floats:
+    """Evenly spaced times that follow the arrivals, with a gap only where samples were lost."""
+    # A sample was taken before any later one arrived, which removes stamps that are out of order.
+    arrivals = np.minimum.accumulate(arrivals[::-1])[::-1]
+    count = len(arrivals)
+    span = max(min(count // 4, 200), 1)
+    period = float(np.median(arrivals[span:] - arrivals[:-span])) / span or np.ptp(arrivals) / (count - 1)
+    width = max(round(EVENING_S / period), 16)
+    late = arrivals - period * np.arange(count)
+    pauses = [
+        row
+        for row in np.flatnonzero(np.diff(arrivals) > PAUSE_S) + 1
+        if late[row : row + width].min() - late[max(row - width, 0) : row].min() > PAUSE_S
+    ]
+    times = np.empty(count)
+    for start, end in pairwise([0, *pauses, count]):
+        blocks = np.array_split(np.arange(start, end), math.ceil((end - start) / width))
+        knots = [block.mean() for block in blocks], [np.percentile(late[block], 10) for block in blocks]
+        rows = np.arange(start, end)
+        times[start:end] = period * rows + np.interp(rows, *knots)
+    return times
