@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from gait_estimation.body.estimates import NO_DATA, SETTLING, STANDING, Status, WalkingSpeed
 
-STANDING_S = 1.6  # one leg rests for less than this in a stride at 0.25 m/s
 STANDING_STD = 0.02  # m/s; a standing body sways
 OVERDUE = 1.5  # strides; if no other follows within this time, a stride's speed is no longer the wearer's
 OVERDUE_S = 2.0  # at least

@@ -13,9 +13,9 @@ from gait_estimation.body.rotations import dot, vec
 from gait_estimation.body.samples import FAULTY, HELD, Frame
 from gait_estimation.body.segments import FOOT, IMU_NAMES, SHANK
 from gait_estimation.estimators.method import SpeedMethod
-from gait_estimation.estimators.speed.announcer import STANDING_S, Announcer
+from gait_estimation.estimators.speed.announcer import Announcer
 from gait_estimation.estimators.speed.state import new_striders
-from gait_estimation.estimators.speed.strider import advance, doubt_lever, interrupt
+from gait_estimation.estimators.speed.strider import advance, doubt_lever, interrupt, stand
 from gait_estimation.estimators.speed.strides import SAME_LANDING_S, Measured, combined, verdict
 
 WAIT_S = 0.3  # for the leg's other sensor to close the same stride
@@ -104,21 +104,24 @@ def _step(
             doubt_lever(strider, vec(strider.body.orientation[2]))
         if advance(strider, time, dt, acc, gyr, doubts[row], states[row] == HELD):
             closed |= 1 << index
-    return closed, _state(striders, time, failure)
+    state = _state(striders, time, failure)
+    if state == STANDING:
+        for index in range(len(striders)):
+            stand(striders[index])
+    return closed, state
 
 
 @kernel
 def _state(striders: Record, time: float, failure: int) -> int:
-    legs, landed_at, period = 0, -math.inf, 0.0
-    for index in range(len(striders)):
+    legs, landed_at, patience = 0, -math.inf, 0.0
+    for index in range(len(striders)):  # feet come first, and speak for their leg: a shank also moves in a squat
         strider = striders[index]
-        if strider.heard:
+        if strider.heard and not legs >> _side(strider.row) & 1:
             if strider.swinging or not strider.tracking or time - strider.rested_at > RESTING_S:
                 return SETTLING
             legs |= 1 << _side(strider.row)
-            landed_at, period = max(landed_at, strider.landed_at), max(period, strider.period)
+            landed_at, patience = max(landed_at, strider.landed_at), max(patience, strider.patience)
     if not legs:
         return failure
     # One leg alone rests for most of each stride; two rest together only briefly.
-    needed = 0.5 * max(STANDING_S, period) if legs == 3 else max(STANDING_S, period)
-    return STANDING if time - landed_at > needed else SETTLING
+    return STANDING if time - landed_at > (0.5 * patience if legs == 3 else patience) else SETTLING

@@ -14,12 +14,15 @@ HITCH_S = 0.3  # a swing may falter for this long and go on
 SWING_RATE = 0.5  # rad/s
 CLEAR_SWING = 0.15  # rad; a stiff or dragged leg may swing less
 QUIET_S = 0.08
-REST_SPEED = 0.2  # m/s
-SURELY_RESTING_S = (0.1, 0.3)  # a foot and a shank that are quiet for this long rest, whatever their velocity seems
+REST_SPEED = 0.1  # m/s
+SURELY_RESTING_S = (0.15, 0.3)  # a foot and a shank that are quiet for this long rest, whatever their velocity seems
 
 # A shank never stops. Its ankle rests around mid-stance: after the loading has died away, and before the heel rises.
 MID_STANCE = (0.23, 0.33)  # of a stride
-SLOW_SHANK_RATE = 1.1  # rad/s; a shank that is quiet and slower than this rests at any phase
+SLOW_SHANK_RATE = 1.1  # rad/s; a shank that is quiet and slower than this rests outside that span too
+HEEL_RISE = 0.48  # of a stride; a heel may creep up from here on
+STILL_SHANK_RATE = 0.3  # rad/s; which only a still shank rules out
+PUSH_OFF_ACC = 8.0  # m/s²; an ankle that exceeds it in that span is running, and does not rest
 STRIDE_PER_SWING = 2.6  # at most, in walking; from lifting to landing
 SHORTEST_STRIDE_S = 0.6
 
@@ -40,7 +43,9 @@ def watch(strider: Record, time: float, dt: float) -> None:
         excess = strider.acceleration - GRAVITY * doubt(body, TILT, 2)
     else:
         strider.rate = norm(rate)
-        excess = abs(norm(vec(strider.smooth_acc)) - GRAVITY)
+        excess = max(
+            abs(norm(vec(strider.smooth_acc)) - GRAVITY), strider.acceleration - 4.0 * GRAVITY * doubt(body, TILT, 2)
+        )
     strider.quiet_for = strider.quiet_for + dt if strider.rate < limb.rest_rate and excess < limb.rest_acc else 0.0
     if strider.block_for > 0.0:
         return
@@ -55,12 +60,14 @@ def rests(strider: Record, time: float) -> bool:
     body = strider.body
     allowed = REST_SPEED + 3.0 * doubt(body, VELOCITY, 3)
     slow = strider.speed < allowed or strider.quiet_for > SURELY_RESTING_S[int(strider.on_shank)]
-    if strider.quiet_for >= QUIET_S and strider.rate < SLOW_SHANK_RATE and slow:
+    late = strider.on_shank and not strider.swinging and _phase(strider, time) > HEEL_RISE
+    if strider.quiet_for >= QUIET_S and strider.rate < (STILL_SHANK_RATE if late else SLOW_SHANK_RATE) and slow:
         return True
     return bool(
         strider.on_shank
         and MID_STANCE[0] < _phase(strider, time) < MID_STANCE[1]
         and strider.rate < strider.limb.rest_rate
+        and strider.acceleration < PUSH_OFF_ACC
         and (strider.swung > CLEAR_SWING or strider.quiet_for > 0.0)
     )
 
@@ -70,7 +77,7 @@ def has_rested(strider: Record, time: float) -> bool:
     """Whether this rest has told all that it will about the stride before it."""
     if strider.rested_for == 0.0 or strider.block_for > 0.0:
         return False
-    over = _phase(strider, time) > MID_STANCE[1] if strider.on_shank else strider.speed > LIFT_SPEED
+    over = _phase(strider, time) > MID_STANCE[1] and (strider.on_shank or strider.quiet_for == 0.0)
     return bool(over or strider.rested_for >= strider.limb.close_s)
 
 

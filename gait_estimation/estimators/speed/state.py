@@ -27,8 +27,8 @@ class Limb(NamedTuple):
     length_floor: float  # of a stride's length: errors that no rest reveals, such as the accelerometer's scale
 
 
-FOOT_LIMB = Limb(0.03, 0.3, 0.5, 0.02, 0.8, 2.5, 0.04, 0.15, 0.02, 0.01, 0.01, 0.05, 0.01)
-SHANK_LIMB = Limb(0.13, 0.4, 0.15, 0.03, 2.2, 2.0, 0.11, 0.3, 0.006, 0.02, 0.005, 0.11, 0.025)
+FOOT_LIMB = Limb(0.03, 0.3, 0.5, 0.02, 1.0, 1.5, 0.04, 0.15, 0.02, 0.01, 0.01, 0.05, 0.01)
+SHANK_LIMB = Limb(0.13, 0.4, 0.15, 0.03, 2.2, 2.0, 0.11, 0.3, 0.006, 0.02, 0.005, 0.11, 0.035)
 
 STRIDE = np.dtype(
     [
@@ -39,7 +39,6 @@ STRIDE = np.dtype(
         ("rise", "f8"),
         ("rise_std", "f8"),
         ("turn", "f8"),  # rad, to the left
-        ("from_rest", "?"),  # no landing marks its start
         ("status", "u1"),
     ],
     align=True,
@@ -66,10 +65,12 @@ STRIDER = np.dtype(
         ("acceleration", "f8"),  # m/s², of the pivot
         ("harshness", "f8"),  # learnt factor on the noise of rough signals; large where impacts are aliased
         ("impact", "f8", 3),  # that noise's variance in this stride: its sum, times its age, times its age squared
+        ("unexplained", "f8"),  # m/s; of the velocity that was left at this stride's landing
         ("gyr_doubt", "f8"),  # rad, by which the gyroscope may have erred in this stride
         ("peak_speed", "f8"),
         ("swung", "f8"),  # rad that the shank has swung its ankle ahead
         ("period", "f8"),  # s; how long this stride seems to take
+        ("patience", "f8"),  # s after a landing; a leg that has not lifted by then stands
         ("quiet_for", "f8"),
         ("block_for", "f8"),
         ("rested_for", "f8"),

@@ -55,7 +55,8 @@ LONGEST_UNRESTED_S = 3.0
 LONGEST_LANDING = 0.7  # of a stride; a pivot that has not rested by then is in its next swing
 LONGEST_LEVER = 0.55  # m
 MOST_LEVER_TILT = 0.9  # rad between the lever and the vertical, for a shank in mid-stance
-PAUSE_S, PAUSE_PER_SWING = 1.2, 3.0  # a rest that is longer than both was standing, and no part of a stride
+SHORTEST_STRIDE = 0.15  # m; less is a scuff, and is counted with the next stride
+PATIENCE_S = (1.3, 2.2)  # at least and at most; one leg rests for under 2.2 s in a stride at 0.25 m/s
 
 
 @kernel
@@ -63,6 +64,13 @@ def interrupt(strider: Record) -> None:
     """Drops the stride in hand. What was learnt about the sensor is kept."""
     strider.tracking = strider.swinging = False
     strider.quiet_for = 0.0
+
+
+@kernel
+def stand(strider: Record) -> None:
+    """While the wearer stands, no stride is under way."""
+    strider.started_at, strider.gyr_doubt = math.nan, 0.0
+    clear_travel(strider.body)
 
 
 @kernel
@@ -95,8 +103,10 @@ def advance(strider: Record, time: float, dt: float, acc: Vec, gyr: Vec, gyr_dou
         if not resting or strider.block_for >= strider.limb.block_s - 0.5 * dt:
             _take_rest(strider, time)
     if strider.swinging and has_rested(strider, time):
-        _close(strider)
-        return True
+        strider.swinging = False
+        if norm(pivot_travel(strider.body)) > SHORTEST_STRIDE:
+            _close(strider)
+            return True
     missed = strider.swinging and time - strider.landed_at > LONGEST_LANDING * max(strider.period, 1.0)
     if (missed and strider.rested_for + strider.block_for == 0.0) or time - strider.rested_at > LONGEST_UNRESTED_S:
         interrupt(strider)
@@ -117,6 +127,7 @@ def _await_rest(strider: Record, time: float, dt: float, gyr: Vec) -> None:
     put_vec(strider.pivot_velocity[1], ZERO)
     strider.tracking, strider.started_at, strider.rested_at = True, math.nan, time
     strider.landed_at, strider.period = time - 0.25, 1.0  # as in mid-stance
+    strider.patience = PATIENCE_S[1]
     strider.block_for = strider.rested_for = strider.gyr_doubt = strider.swung = 0.0
 
 
@@ -168,6 +179,7 @@ def _judge_landing(strider: Record, miss: float) -> None:
     """Puts a velocity that is larger than expected down to the impact, and learns how harsh impacts are."""
     body, sums = strider.body, strider.impact
     expected = doubt(body, VELOCITY, 3)
+    strider.unexplained = max(0.0, miss - expected)
     if miss > expected:
         blame(body, (miss**2 - expected**2) / 3.0, sums[1] / sums[0], sums[2] / sums[0])
     if miss > max(LOST_MISS * expected, LOST_SPEED):
@@ -181,17 +193,19 @@ def _judge_landing(strider: Record, miss: float) -> None:
 def _close(strider: Record) -> None:
     body, stride = strider.body, strider.stride
     moved, swing_s = pivot_travel(body), strider.landed_at - strider.lifted_at
-    stride.from_rest = not strider.lifted_at - strider.started_at < max(PAUSE_S, PAUSE_PER_SWING * swing_s)
-    stride.start = strider.lifted_at - swing_s if stride.from_rest else strider.started_at
+    from_rest = not strider.lifted_at - strider.started_at < PATIENCE_S[1]  # it has a length, but no duration
+    stride.start = strider.lifted_at - swing_s if from_rest else strider.started_at
     stride.end, stride.turn = strider.landed_at, heading_change(body)
     stride.length, stride.rise = math.hypot(moved[0], moved[1]), moved[2]
-    floor = strider.limb.length_floor * stride.length
+    drift = 0.5 * strider.unexplained * (stride.end - stride.start)  # if it grew evenly, as when a belt slows down
+    floor = math.hypot(strider.limb.length_floor * stride.length, drift)
     stride.length_std = math.hypot(doubt(body, TRAVEL, 2) / math.sqrt(2.0), floor)
     stride.rise_std = math.hypot(doubt(body, TRAVEL + 2, 1), floor)
     up, lever = vec(body.orientation[2]), vec(body.lever)
     if norm(lever) > LONGEST_LEVER or (strider.on_shank and angle_between(scale(lever, -1.0), up) > MOST_LEVER_TILT):
         _assume_sensor(strider, up)
         strider.lost = True
-    stride.status = FAULT if strider.gyr_doubt > MAX_GYR_DOUBT else SETTLING if strider.lost else VALID
-    strider.started_at, strider.swinging, strider.gyr_doubt = strider.landed_at, False, 0.0
+    stride.status = FAULT if strider.gyr_doubt > MAX_GYR_DOUBT else SETTLING if strider.lost or from_rest else VALID
+    strider.started_at, strider.gyr_doubt = strider.landed_at, 0.0
+    strider.patience = PATIENCE_S[1] if from_rest else min(PATIENCE_S[1], max(PATIENCE_S[0], stride.end - stride.start))
     clear_travel(body)

@@ -9,11 +9,10 @@ from gait_estimation.body.segments import LEFT, SIDES
 SAME_LANDING_S = 0.3  # two sensors of a leg place a landing closer than this
 SHORTEST_S, LONGEST_S = 0.5, 4.0
 TIMING_STD_S = 0.012
-FROM_REST_STD = 0.15  # of the speed; where such a stride begins is a convention
 HALF_STEP_WIDTH = 0.06  # m
 TURN_STD = 0.06  # m/rad; how far a foot may be from where that puts it
 TIGHTEST_TURN = 0.4  # m of radius; in a tighter one the feet go round a body that stays
-MOST_STD, MOST_STD_SHARE = 0.08, 0.1  # m/s, and of the speed; a valid stride's standard deviation is under their sum
+MOST_STD, MOST_STD_SHARE = 0.07, 0.08  # m/s, and of the speed; a valid stride's standard deviation is under their sum
 
 
 class Measured(NamedTuple):
@@ -26,7 +25,6 @@ class Measured(NamedTuple):
     rise: float
     rise_std: float
     turn: float
-    from_rest: bool
     status: int
 
 
@@ -44,7 +42,6 @@ def combined(one: Measured, other: Measured) -> Measured:
         length_std=math.hypot(one.length_std * math.sqrt(1.0 - share), 0.5 * unexplained),
         rise=one.rise + rise_share * (other.rise - one.rise),
         rise_std=one.rise_std * math.sqrt(1.0 - rise_share),
-        from_rest=one.from_rest or other.from_rest,
     )
 
 
@@ -54,8 +51,7 @@ def verdict(stride: Measured, side: int, now: float) -> WalkingSpeed:
     arc = stride.length * (half_turn / math.sin(half_turn) if half_turn else 1.0)
     length = max(0.0, arc + (HALF_STEP_WIDTH if side == LEFT else -HALF_STEP_WIDTH) * stride.turn)
     speed = length / duration
-    timing = FROM_REST_STD if stride.from_rest else TIMING_STD_S / duration
-    std = math.hypot(stride.length_std / duration, TURN_STD * stride.turn / duration, timing * speed)
+    std = math.hypot(stride.length_std, TURN_STD * stride.turn, TIMING_STD_S * speed) / duration
     status = Status(stride.status)
     walked = SHORTEST_S < duration < LONGEST_S and stride.length > TIGHTEST_TURN * abs(stride.turn)
     if status == Status.VALID and not (walked and std < MOST_STD + MOST_STD_SHARE * speed):
