@@ -10,6 +10,7 @@ ON_THIGH, ON_SHANK, ON_FOOT, ON_INSOLE = range(4)  # the nearer the ground, the 
 WAIT_S = 0.05  # for a further witness, who then is seldom more than 30 ms behind
 FOOT_WAIT_S = 0.1  # a shank can end its swing this long before the foot lands
 AGREE_S = 0.08  # witnesses that are further apart are not averaged
+SHANK_WEIGHT = 0.4  # against the foot; the two err apart, so their mean scatters less than either
 SAME_S = 0.15  # an insole's event that is further from the IMUs' is another one
 MIN_PART_S = 0.1  # the shortest stance or swing
 MIN_STRIDE_S = 0.45
@@ -65,7 +66,7 @@ class Leg:
         best = max(reports)
         when = reports[best]
         if best == ON_FOOT and abs(reports.get(ON_SHANK, math.inf) - when) < AGREE_S:
-            when = (when + reports[ON_SHANK]) / 2
+            when += SHANK_WEIGHT * (reports[ON_SHANK] - when)
         if self._kind == TOE_OFF and last.kind == HEEL_STRIKE and when - last.time < MAX_STANCE_S:
             self._news.append(GaitEvent((last.time + when) / 2, self._side, MID_STANCE, now))
         self._last = GaitEvent(when, self._side, self._kind, now)

@@ -16,8 +16,8 @@ from gait_estimation.body.segments import GRAVITY
 NOTHING, LIFTED, LANDED = range(3)
 
 SMOOTH_S = 0.005  # makes fast, noisy and repeated readings alike; its delay is taken off each event
-MIN_SPEED = 0.4  # m/s; walking at 0.25 m/s swings the foot twice as fast, and a shuffle does not reach it
-START_SPEED = 0.15  # m/s; the foot has begun to move
+MIN_SPEED = 0.3  # m/s; a paretic foot in the slowest walk exceeds it, and a shuffle does not reach it
+START_SPEED = 0.1  # m/s; the foot has begun to move
 SHANK_LEVER, FOOT_LEVER = 0.2, 0.05  # m; a usual height of the sensor above what it rolls on in stance
 SHANK_REST_RATE, FOOT_REST_RATE = 1.0, 0.4  # rad/s, and
 REST_ACC = 1.2  # m/s²: the size of the motion that a planted segment still shows
@@ -25,17 +25,21 @@ REST_PULL = 40.0  # 1/s; how fast rest brings the speed to zero
 LEAK = 0.3  # 1/s; bounds the speed's drift where there is no rest
 ACTIVITY_S = 0.05  # bridges the calm instant in the middle of a slow swing
 PLANTED_S = (0.04, 0.15)  # after a landing the foot is surely down for this time, even in running
+SETTLE_S = 0.5  # and for this time while it grows ever calmer: a brisk foot never quite rests
+MAX_ACTIVITY = 30.0  # times that of rest; an impact must not be remembered for long
 TRAVEL_S = 0.5  # the memory of which way the leg has been going
 PUSH_OFF_S = 0.4  # the memory of the push-off's peak rate
 MIN_PUSH_OFF = 0.5  # rad/s
 LIFT_SHARE = 0.63  # of that peak: the rate collapses as the toes lose the ground
-LANDING_SPEED = 0.5  # of the swing's peak speed; a faster foot is still in the air
+FOOT_LANDING_SPEED, SHANK_LANDING_SPEED = 0.35, 0.5  # of the swing's peak speed; a faster leg is still in the air
 HALTED_SPEED = 0.1  # of the same; a foot can now land with its toes still rising, as on stairs
-FOOT_JOLT, SHANK_JOLT = 5.0, 2.0  # m/s² of upward acceleration above its least
+FOOT_JOLT, SHANK_JOLT = 4.5, 0.6  # m/s², by which the upward acceleration rises
+JOLT_S = 0.015  # within about this time; the end of the swing itself raises it more slowly
 BRAKING_SHARE = 0.25  # of the foot's peak braking: it ends as the heel meets the ground
-RETRACTION_SHARE = 0.5  # of the shank's peak angular acceleration backward, which the ground ends too
+RETRACTION_SHARE = 0.45  # of the shank's peak angular acceleration backward, which the ground ends too
 JOLT_WAIT_S = 0.12  # after the retraction; a soft landing has no jolt
-MIN_SWING_S, MAX_SWING_S = 0.15, 2.0
+MIN_LENGTH = 0.12  # m; a shorter swing has not ended before its usual time
+MIN_SWING_S, USUAL_SWING_S, MAX_SWING_S = 0.15, 0.4, 2.0
 
 SWING = np.dtype(
     [("swinging", "?"), ("armed", "?")]
@@ -44,7 +48,7 @@ SWING = np.dtype(
         for name in (
             *("time", "event", "landed", "lifted", "rate", "forward", "upward", "velocity", "speed", "activity"),
             *("travel", "moving_since", "push_off", "push_off_at", "lift", "top_speed", "top_rate", "effort"),
-            *("top_effort", "least_upward", "eased_at", "jolted_at"),
+            *("top_effort", "least_upward", "eased_at", "jolted_at", "calmest", "length"),
         )
     ],
     align=True,
@@ -69,6 +73,7 @@ def follow_swing(s: Record, is_foot: bool, time: float, gyr: Vec, acc: Vec, orie
     if not s.swinging:
         return _lift(s, time - SMOOTH_S, dt, before[0])
     s.top_speed, s.top_rate = max(s.top_speed, s.speed), min(s.top_rate, s.rate)
+    s.length += s.speed * dt
     if is_foot:
         return _foot_landing(s, time - SMOOTH_S, dt, before[1])
     return _shank_landing(s, time - SMOOTH_S, dt, before[0], before[1])
@@ -86,11 +91,14 @@ def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, 
     s.upward += share * (upward - s.upward)
 
     lever, rest_rate = (FOOT_LEVER, FOOT_REST_RATE) if is_foot else (SHANK_LEVER, SHANK_REST_RATE)
-    activity = min(10.0, dot(gyr, gyr) / rest_rate**2 + (s.forward**2 + s.upward**2) / REST_ACC**2)
+    activity = min(MAX_ACTIVITY, dot(gyr, gyr) / rest_rate**2 + (s.forward**2 + s.upward**2) / REST_ACC**2)
     s.activity += (activity - s.activity) * dt / (ACTIVITY_S + dt)
     rest = 0.0 if s.swinging else math.exp(-max(activity, s.activity))
-    if PLANTED_S[0] < time - s.landed < PLANTED_S[1]:
-        rest = 1.0
+    if not s.swinging and time - s.landed < SETTLE_S:
+        if s.activity < s.calmest or PLANTED_S[0] < time - s.landed < PLANTED_S[1]:
+            rest = 1.0
+        if s.activity < s.calmest:
+            s.calmest, s.push_off = s.activity, 0.0
     rolling = lever * s.rate * orientation[2][2]
     s.speed = (s.velocity + s.forward * dt - rolling) * math.exp(-dt * (LEAK + REST_PULL * rest))
     s.velocity = s.speed + rolling
@@ -121,7 +129,7 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
     else:
         return NOTHING
     s.swinging, s.lifted, s.top_speed = True, s.event, s.speed
-    s.top_rate = s.effort = s.top_effort = s.least_upward = 0.0
+    s.top_rate = s.effort = s.top_effort = s.least_upward = s.length = 0.0
     s.eased_at = s.jolted_at = math.inf
     return LIFTED
 
@@ -129,7 +137,7 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
 @kernel
 def _foot_landing(s: Record, time: float, dt: float, upward_before: float) -> int:
     """Once the foot is slow and its toes fall: at the ground's jolt, or the end of the braking if that comes first."""
-    ready = s.speed < (LANDING_SPEED if s.rate > 0 else HALTED_SPEED) * s.top_speed
+    ready = s.speed < (FOOT_LANDING_SPEED if s.rate > 0 else HALTED_SPEED) * s.top_speed
     _watch(s, time, dt, ready, -s.forward, BRAKING_SHARE, upward_before, FOOT_JOLT)
     return _land(s, time, min(s.eased_at, s.jolted_at))
 
@@ -137,7 +145,7 @@ def _foot_landing(s: Record, time: float, dt: float, upward_before: float) -> in
 @kernel
 def _shank_landing(s: Record, time: float, dt: float, rate_before: float, upward_before: float) -> int:
     """Once the shank is slow and swings back: when its retraction has eased and the ground's jolt has come."""
-    ready = s.speed < LANDING_SPEED * s.top_speed and s.rate > 0.1 * s.top_rate
+    ready = s.speed < SHANK_LANDING_SPEED * s.top_speed and s.rate > 0.1 * s.top_rate
     _watch(s, time, dt, ready, (s.rate - rate_before) / dt, RETRACTION_SHARE, upward_before, SHANK_JOLT)
     return _land(s, time, s.eased_at if time - s.eased_at > JOLT_WAIT_S else max(s.eased_at, s.jolted_at))
 
@@ -149,8 +157,8 @@ def _watch(
     """Notes when the effort that halts the leg falls to a share of its peak, and when the upward jolt comes."""
     before, s.effort = s.effort, effort
     s.top_effort = max(s.top_effort, effort) if s.speed < s.top_speed else 0.0
-    s.least_upward = min(s.least_upward, s.upward) if s.speed < (1 + LANDING_SPEED) / 2 * s.top_speed else s.upward
-    if not ready or time - s.lifted < MIN_SWING_S:
+    s.least_upward = min(s.upward, s.least_upward + (s.upward - s.least_upward) * dt / (JOLT_S + dt))
+    if not ready or time - s.lifted < MIN_SWING_S or (s.length < MIN_LENGTH and time - s.lifted < USUAL_SWING_S):
         return
     if effort < share * s.top_effort:
         s.eased_at = min(s.eased_at, _passed(time, dt, before, effort, share * s.top_effort))
@@ -164,5 +172,5 @@ def _land(s: Record, time: float, when: float) -> int:
     if when > time and not at_rest and time - s.lifted < MAX_SWING_S:
         return NOTHING
     s.event = s.landed = min(when, time)
-    s.swinging, s.armed, s.push_off = False, False, 0.0
+    s.swinging, s.armed, s.push_off, s.calmest = False, False, 0.0, math.inf
     return LANDED

@@ -90,7 +90,8 @@ class Rhythm:
     def _expect(self, landmark: int, time: float) -> None:
         place = self.places[landmark] % 1
         lateness = (time - self.strike) / self.period - place
-        if abs(lateness) > GRACE and landmark != LIFT:
+        if abs(lateness) > GRACE:
+            self.locked = landmark != LIFT  # the other leg may stumble, or its sensor; this leg's own lift must fit
             return
         pace = self.period * (1 + CARRY * lateness)
         self.next_strike = time + (1 - place) * pace
