@@ -54,8 +54,8 @@ def emulate(
             magnetometers=any(worn.magnetometer for worn in given.sensors.values()),
         ).samples()
 
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the ports are removed
     with Emulation(given, samples) as emulation:
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the ports are removed
         with TextOutput(out) as file:
             file.write(HEADING + rig_text(emulation.rig))
         for emulator in emulation.emulators.values():

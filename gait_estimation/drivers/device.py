@@ -258,7 +258,7 @@ class DeviceDriver(Driver):
                 raise DeviceError(f"No data from {self.link.name}. {self.silence_advice()}")
             if self.rate_hz and (share := first.period * self.rate_hz) > 0:
                 # A device that lost power for a moment is back at its stored settings.
-                if had_rate and not 0.55 < share < 1.8 and self._stamper.jumped_at > started:
+                if had_rate and abs(share - 1) > 2 * RATE_TOLERANCE and self._stamper.jumped_at > started:
                     raise DeviceError(f"{self.link.name} has restarted. Check its power.")
                 had_rate = had_rate or abs(share - 1) < RATE_TOLERANCE
 

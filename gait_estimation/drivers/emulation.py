@@ -24,7 +24,9 @@ class Emulation:
     `samples` play in a loop, from `lead_in_s` after the start of the block. A sensor's name stands for its device.
     """
 
-    def __init__(self, rig: Rig, samples: Iterable[Sample], *, unplugged: Iterable[str] = (), lead_in_s: float = 0.0) -> None:
+    def __init__(
+        self, rig: Rig, samples: Iterable[Sample], *, unplugged: Iterable[str] = (), lead_in_s: float = 0.0
+    ) -> None:
         self.playback = Playback(samples, lead_in_s)
         self.emulators: dict[str, Emulator] = {}  # by the device's first sensor
         self.started = 0.0  # `time.time()` at the start of the block
@@ -111,8 +113,8 @@ class Emulation:
 
 
 def _serve(emulator: Emulator, port: Port, now: float) -> None:
-    understood = emulator.baud is None or emulator.baud == port.baud()
-    for _, packet in emulator.packets(now):
+    understood = emulator.baud is None or emulator.baud == port.driver_baud()
+    for packet in emulator.packets(now):
         if packet:
             port.write(packet if understood else bytes(len(packet)))
     if (data := port.read()) and understood and (reply := emulator.answer(data)):

@@ -44,12 +44,13 @@ class Emulator(ABC):
         self._time, self._zero = time, time * (1 + self.drift) - clock
         return self.reset()
 
-    def packets(self, time: float) -> list[tuple[float, bytes]]:
-        """What has come due since the last call, each with the time at which it was taken."""
+    def packets(self, time: float) -> list[bytes]:
+        """What has come due since the last call."""
         since, self._time = max(self._time, time - MAX_BACKLOG_S), time
         pace = self.rate_hz * (1 + self.drift)
         ticks = range(math.floor(since * pace) + 1, math.floor(time * pace) + 1)
-        return [(tick / pace, self.packet(tick / pace, tick / self.rate_hz - self._zero)) for tick in ticks]
+        heard = [tick for tick in ticks if any(self.playback.has(name, tick / pace) for name in self.settings)]
+        return [self.packet(tick / pace, tick / self.rate_hz - self._zero) for tick in heard]
 
     def next_due(self) -> float:
         pace = self.rate_hz * (1 + self.drift)

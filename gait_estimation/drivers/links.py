@@ -4,6 +4,7 @@ import errno
 import os
 import select
 import socket
+import termios
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from pathlib import Path
@@ -64,14 +65,14 @@ def drain(descriptor: int) -> bytes:
 class SerialLink(Link):
     def __init__(self, port: str, baud: int) -> None:
         self.name, self.baud = port, baud
-        self._port = serial.Serial(timeout=0, write_timeout=0.2, exclusive=True)
+        self._port = serial.Serial(timeout=0, exclusive=True)
         self._port.port = port
 
     def open(self) -> None:
         self.set_baud(self.baud)
         try:
             self._port.open()
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, termios.error) as error:
             causes: dict[object, str] = {
                 errno.ENOENT: "is not there. Plug the device in, or look up its name in /dev/serial/by-id.",
                 errno.EACCES: "may not be opened. Join its group (mostly dialout), or install the udev rule.",
@@ -85,7 +86,7 @@ class SerialLink(Link):
     def set_baud(self, baud: int) -> None:
         try:
             self._port.baudrate = self.baud = baud
-        except ValueError as error:
+        except (ValueError, termios.error) as error:
             raise DeviceError(f"{self.name} cannot run at {baud} baud. Choose another `baud`.") from error
         self.byte_s = 10 / baud if self.is_uart() else 0.0
 
@@ -93,7 +94,7 @@ class SerialLink(Link):
         return [drain(ready) for ready in wait_for([self._port.fileno()], timeout_s)]
 
     def write(self, data: bytes) -> None:
-        self._port.write(data)
+        os.write(self._port.fileno(), data)  # commands are short: a port that cannot take one at once is stuck
 
     def close(self) -> None:
         self._port.close()

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from gait_estimation.body.samples import ImuSample, InsoleSample, MagSample, Sample
 from gait_estimation.drivers.parser import EARTH_FIELD, Triple
 
+MAX_GAP_S = 0.5  # a longer gap in a recording is a silence, and is not filled in
 STANDING_FORCE = 750.0  # N; the load of a typical cell reading, for insoles that give cells only
 
 
@@ -59,6 +60,12 @@ class Playback:
             if kind is InsoleSample
         }
 
+    def has(self, sensor: str, time: float) -> bool:
+        """Whether the sensor was recorded at this time."""
+        times = (self._tracks.get((sensor, ImuSample)) or self._tracks[sensor, InsoleSample]).times
+        after = bisect_right(times, self._recorded(time) + 1e-6)
+        return not 0 < after < len(times) or times[after] - times[after - 1] <= MAX_GAP_S
+
     def imu(self, sensor: str, time: float) -> tuple[Triple, Triple]:
         """Acceleration and angular rate."""
         ax, ay, az, gx, gy, gz = self._at(self._tracks[sensor, ImuSample], time)
@@ -86,7 +93,10 @@ class Playback:
         return force, (x, y), [max(force, 0.0) * share / total for share in shares]
 
     def _at(self, track: _Track, time: float) -> list[float]:
-        return track.at(self.start + (max(time - self._lead_in_s, 0.0) % self.duration_s if self.duration_s else 0.0))
+        return track.at(self._recorded(time))
+
+    def _recorded(self, time: float) -> float:
+        return self.start + (max(time - self._lead_in_s, 0.0) % self.duration_s if self.duration_s else 0.0)
 
 
 def _cell_sum(cells: Sequence[float]) -> float:

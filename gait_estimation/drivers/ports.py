@@ -31,8 +31,7 @@ class Port(ABC):
     def write(self, data: bytes) -> None:
         """Never waits: what nobody takes is lost."""
 
-    def baud(self) -> int | None:
-        """What the driver's end is set to."""
+    def driver_baud(self) -> int | None:
         return None
 
 
@@ -64,7 +63,7 @@ class TerminalPort(Port):
         with suppress(BlockingIOError):
             os.write(self._ends[0], data)
 
-    def baud(self) -> int | None:
+    def driver_baud(self) -> int | None:
         return _BAUDS.get(termios.tcgetattr(self._ends[1])[5])
 
 

@@ -3,7 +3,7 @@ import struct
 import pytest
 from emulated import imu_bench
 
-from gait_estimation.drivers.iio import Channel, ScanParser
+from gait_estimation.drivers.iio_scans import Channel, ScanParser
 
 
 def test_a_scan_is_aligned_shifted_masked_and_scaled():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gait_estimation.drivers.fsr import FsrParser
 from gait_estimation.drivers.gx2 import Gx2Parser
-from gait_estimation.drivers.iio import Channel, ScanParser
+from gait_estimation.drivers.iio_scans import Channel, ScanParser
 from gait_estimation.drivers.mip import MipParser
 from gait_estimation.drivers.moticon import MoticonParser
 from gait_estimation.drivers.witmotion import WitmotionParser

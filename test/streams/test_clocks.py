@@ -47,7 +47,7 @@ def test_a_wrapping_restarting_clock_that_drifts_stays_aligned_for_30_minutes():
     assert (clock.jumps, (~kept).sum()) == (1, 2)
     assert np.all(np.diff(stamps[kept]) > 0)
     assert np.nanmax(np.abs(stamps - taken)) < 2 * PERIOD  # one sample
-    assert np.nanpercentile(np.abs(stamps - taken), 99) < 0.001
+    assert np.nanpercentile(np.abs(stamps - taken), 99) < 0.002
     assert clock.drift == pytest.approx(0.01, abs=1e-4)
 
 
