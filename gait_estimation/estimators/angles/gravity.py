@@ -48,6 +48,7 @@ STATE = np.dtype(
         ("std", "f8"),  # rad, of `up`
         ("gyr", "f8", 3),  # rad/s, bias removed
         ("mean_gyr", "f8", 3),  # over the last step
+        ("doubt", "f8"),  # rad/s by which `gyr` may be off
         ("acc", "f8", 3),
         ("position", "f8", 3),
         ("velocity", "f8", 3),
@@ -93,6 +94,7 @@ def _step(
             continue
         rate = sub(vec(gyr[row]), vec(bias[i]))
         put_vec(segment.acc, vec(acc[row]))
+        segment.doubt = doubt[row]
         if segment.running:
             put_vec(segment.mean_gyr, blend(vec(segment.gyr), rate, 0.5))
             _follow(segment, dt, WANDER + GLITCH_S * (GRAVITY * doubt[row]) ** 2)

@@ -1,4 +1,4 @@
-"""Holgate's pseudo-integrator, τ²s / (τs + 1)², which integrates the gyroscope above its corner and forgets below it."""
+"""Holgate's pseudo-integrator, τ²s / (τs + 1)²: it integrates the gyroscope above its corner, and forgets below."""
 
 import math
 

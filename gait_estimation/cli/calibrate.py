@@ -1,0 +1,132 @@
+"""`gait calibrate`: leads the wearer through the functional calibration, or finds it in a recording."""
+
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gait_estimation.body.errors import InputError
+from gait_estimation.cli import options
+
+if TYPE_CHECKING:
+    from gait_estimation.body.rig import Rig
+    from gait_estimation.body.samples import Sample
+
+READ_S = 0.05
+SILENCE_S = 2.0  # before the user is told that a sensor is not heard
+
+
+def calibrate(
+    source: Annotated[
+        Path, typer.Argument(metavar="RIG|RECORDING", help="A rig (.yaml) to calibrate live, or a recording.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to save the mounting, if not at the rig's `mounting`.")
+    ] = None,
+    rig: options.RigOption = None,
+    sensor: options.SensorOption = None,
+    rate: options.RateOption = None,
+    patience: Annotated[float, typer.Option(metavar="SECONDS", help="Live: how long to wait for each step.")] = 45.0,
+) -> None:
+    """Find how the sensors sit from standing, hip abduction and knee flexion, and save that mounting."""
+    from gait_estimation.body.mounting import save_mounting
+    from gait_estimation.cli.live import live_reader
+    from gait_estimation.recordings import open_recording
+    from gait_estimation.recordings.choices import sensor_choices
+
+    if not patience > 0:
+        raise InputError(f"--patience {patience:g}: give a time above zero.")
+    if source.suffix.lower() in (".yaml", ".yml") and source.name != "metadata.yaml":
+        if rig or sensor or rate:
+            raise InputError(f"{source}: --rig, --sensor and --rate are for a recording, and this is a rig.")
+        given = options.load_checked_rig(source)
+        target, session = _target(out, given), _Session(given)
+        with live_reader(given) as read:
+            _lead(session, read, patience)
+    else:
+        chosen = options.load_checked_rig(rig, drivers=False) if rig else None
+        recording = open_recording(source, sensor_choices(sensor), rate, chosen)
+        given = chosen or recording.rig
+        target, session = _target(out, chosen), _Session(recording.rig)
+        session.push(recording.samples())
+    try:
+        mounting = session.calibration.mounting()
+    except InputError as error:
+        raise InputError(f"{source}: {session.sensor_trouble() or error} Nothing was saved.") from error
+    save_mounting(mounting, target)
+    print(f"Saved the mounting of {', '.join(mounting.sensors)} to {target}.")
+    if given.has_imu("pelvis") and not {"pelvis", "trunk"} & set(mounting.sensors):
+        print("There was no bow, so the mounting of the pelvis or trunk will be learnt from walking.")
+    if given.mounting is None or given.mounting.resolve() != target.resolve():
+        print(f"To use it, add this line to the rig:\nmounting: {target.resolve()}")
+
+
+def _target(out: Path | None, rig: "Rig | None") -> Path:
+    from gait_estimation.body.mounting import load_mounting
+
+    target = out or (rig.mounting if rig else None)
+    if target is None:
+        raise InputError("Say where to save the mounting: with --out FILE, or with `mounting:` in the rig.")
+    if target.exists():
+        try:
+            load_mounting(target)
+        except InputError as error:
+            raise InputError(f"{error} It is left as it is: name another file, or remove it.") from error
+    return target
+
+
+class _Session:
+    """Samples in, through the synchroniser and sensor health."""
+
+    def __init__(self, rig: "Rig") -> None:
+        from gait_estimation.body.samples import Frame
+        from gait_estimation.estimators.mounting.functional import Calibration
+        from gait_estimation.streams.health import SensorHealth
+        from gait_estimation.streams.synchroniser import Synchroniser
+
+        self.calibration = Calibration(rig)
+        self._synchroniser, self._health = Synchroniser(rig), SensorHealth(rig)
+        SensorHealth(rig).step(Frame(0.0, 0.01))  # both compile now, and not while the wearer waits
+        self.calibration.step(Frame(0.0, 0.01))
+
+    def push(self, samples: Iterable["Sample"]) -> None:
+        for sample in samples:
+            for frame in self._synchroniser.push(sample):
+                self._health.step(frame)
+                self.calibration.step(frame)
+                if self.calibration.task is None:
+                    return
+
+    def sensor_trouble(self) -> str:
+        absent = self.calibration.absent
+        return f"no sound data from {', '.join(absent)}: `gait check` says why." if absent else ""
+
+
+def _lead(session: _Session, read: Callable[[float], list["Sample"]], patience: float) -> None:
+    """Returns when all is done, or when a step that cannot be left out has taken too long."""
+    calibration = session.calibration
+    asked, told = None, ""
+    began = heard = time.monotonic()
+    while task := calibration.task:
+        now = time.monotonic()
+        if task is not asked:
+            asked, told, began = task, "", now
+            repeats = f" Do it {task.wanted} times, without hurry." if task.wanted > 1 else ""
+            print(
+                f"{calibration.tasks.index(task) + 1}/{len(calibration.tasks)} {task.instruction}{repeats}", flush=True
+            )
+        if now - heard > SILENCE_S:
+            news = session.sensor_trouble() or "no data arrives."
+        else:
+            news = task.complaint or (f"{task.done} of {task.wanted}" if task.done else "")
+        if news and news != told:
+            print(f"    {news}", flush=True)
+        told = news
+        if now - began > patience and not calibration.skip():
+            return
+        samples = read(READ_S)
+        session.push(samples)
+        if samples and not calibration.absent:
+            heard = now

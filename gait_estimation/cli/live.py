@@ -1,0 +1,39 @@
+"""A rig's live samples, for commands that run no graph."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+
+from gait_estimation.body.errors import InputError
+from gait_estimation.body.rig import Rig
+from gait_estimation.body.samples import Sample
+from gait_estimation.drivers import devices, open_driver
+
+POLL_S = 0.002
+
+
+@contextmanager
+def live_reader(rig: Rig) -> Iterator[Callable[[float], list[Sample]]]:
+    """Gives `read(timeout_s)`, which returns what has arrived from the rig's drivers and topics. Topics need ROS."""
+    for name, sensor in rig.sensors.items():
+        if sensor.driver is None and sensor.topic is None:
+            raise InputError(f"{rig.place('sensors', name)}: has neither a driver nor a topic to be read from.")
+    with ExitStack() as stack:
+        sources = [stack.enter_context(closing(open_driver(device, rig))).read for device in devices(rig)]
+        if published := {name: sensor for name, sensor in rig.sensors.items() if sensor.driver is None}:
+            from gait_estimation.nodes.message_build import require_ros
+
+            require_ros()
+            from gait_estimation.nodes.samples import topic_reader
+
+            sources.append(stack.enter_context(topic_reader(rig.model_copy(update={"sensors": published}))))
+
+        def read(timeout_s: float) -> list[Sample]:
+            deadline = time.monotonic() + timeout_s
+            while not (samples := [sample for source in sources for sample in source(0.0)]):
+                if time.monotonic() >= deadline:
+                    break
+                time.sleep(POLL_S)
+            return sorted(samples, key=lambda sample: sample.time)
+
+        yield read
