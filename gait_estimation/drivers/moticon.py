@@ -36,8 +36,9 @@ def _layout(channels: Sequence[Channel]) -> dict[tuple[str, str], slice]:
 
 
 def _signs(options: Any, side: str) -> tuple[Sequence[int], Sequence[int]]:
-    usual = (1, LEFTWARD[side], 1)
-    return options.acc_signs or usual, options.gyr_signs or usual
+    """The left insole's axes are the right one's mirrored in y. In a mirror, turns about the other two reverse."""
+    sign = LEFTWARD[side]
+    return options.acc_signs or (1, sign, 1), options.gyr_signs or (sign, 1, sign)
 
 
 def _times(values: Sequence[float], signs: Sequence[int]) -> list[float]:

@@ -17,6 +17,7 @@ def test_each_value_is_taken_from_its_place():
     assert (left.cop, left.cells, left.force) == ((7, -8), [1e4 * i for i in range(9, 25)], 25)
     assert (right.cop, right.cells, right.force) == ((32, 33), [1e4 * i for i in range(34, 50)], 50)
     assert left_foot.acc == pytest.approx([STANDARD_GRAVITY * i for i in (1, -2, 3)])
+    assert left_foot.gyr == pytest.approx([math.radians(i) for i in (-4, 5, -6)])
     assert right_foot.gyr == pytest.approx([math.radians(i) for i in (29, 30, 31)])
 
 
