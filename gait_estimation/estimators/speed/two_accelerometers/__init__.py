@@ -1,0 +1,1 @@
+"""Bishop and Li's walking speed from two accelerometers on a shank."""
