@@ -70,7 +70,9 @@ setup(
     ],
     extras_require={
         "ros": ros_wheels("kilted", "ament-cmake-ros-core"),
-        "ros-jazzy": ros_wheels("jazzy", "ament-cmake-ros", "python-cmake-module"),
+        "ros-jazzy": ros_wheels(
+            "jazzy", *(f"ament-cmake-{part}" for part in ("ros", "gmock", "gtest", "pytest")), "python-cmake-module"
+        ),
         "test": ["hypothesis", "pandas", "pytest>=8", "pytest-xdist", "transforms3d"],
         "lint": ["import-linter", "mypy", "ruff", "types-pyserial", "types-pyyaml"],
     },

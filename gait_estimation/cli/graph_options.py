@@ -1,0 +1,19 @@
+"""Options of the commands that start nodes."""
+
+from typing import Annotated
+
+import typer
+
+RigArgument = Annotated[str, typer.Argument(metavar="RIG", help="A rig file, or the name of a ready rig.")]
+NamespaceOption = Annotated[str, typer.Option("--namespace", metavar="NAME", help="Of the nodes and their topics.")]
+ProcessesOption = Annotated[
+    str,
+    typer.Option(
+        "--processes",
+        metavar="HOW",
+        help="shared: the estimators share a process. separate: one for each node. single: one for all.",
+    ),
+]
+RecordOption = Annotated[
+    str | None, typer.Option("--record", metavar="BAG", help="Record sensors and estimates to this new bag.")
+]

@@ -1,0 +1,58 @@
+"""`gait play`: a recording onto the sensors' topics."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gait_estimation.body.errors import InputError
+from gait_estimation.cli import graph_options, options
+
+
+def play(
+    recording: Annotated[Path, typer.Argument(metavar="RECORDING", help="A bag, a table, or a folder of exports.")],
+    rig: options.RigOption = None,
+    rate: Annotated[float, typer.Option(metavar="FACTOR", help="Play this many times faster than real time.")] = 1.0,
+    loop: Annotated[bool, typer.Option("--loop", help="Play again and again.")] = False,
+    start: Annotated[float, typer.Option(metavar="SECONDS", help="Skip this much of the recording.")] = 0.0,
+    sensor: options.SensorOption = None,
+    sample_rate: Annotated[
+        float | None, typer.Option(metavar="HZ", help="The sampling rate of files that state none.")
+    ] = None,
+    wait_for: Annotated[
+        list[str] | None, typer.Option(metavar="NODE", help="Start only when this node listens. It can be repeated.")
+    ] = None,
+    estimate: Annotated[bool, typer.Option("--estimate", help="Start the estimators too, for its sensors.")] = False,
+    angles: options.AnglesOption = None,
+    events: options.EventsOption = None,
+    phase: options.PhaseOption = None,
+    speed: options.SpeedOption = None,
+    processes: graph_options.ProcessesOption = "shared",
+    namespace: graph_options.NamespaceOption = "gait",
+    record: graph_options.RecordOption = None,
+) -> None:
+    """Publish a recording's samples to the nodes of `gait run`, or with --estimate to estimators of its own."""
+    from gait_estimation.nodes.graph import PLAYER, graph_of, process_of
+    from gait_estimation.nodes.options import Options
+    from gait_estimation.nodes.supervisor import run_alone, supervise
+
+    methods = options.method_choices(angles=angles, events=events, phase=phase, speed=speed)
+    chosen = Options.of(
+        recording=recording,
+        rig=rig,
+        rate=rate,
+        loop=loop,
+        start_s=start,
+        sensors=sensor,
+        sample_rate_hz=sample_rate,
+        wait_for=wait_for,
+        **methods,
+        processes=processes,
+        namespace=namespace,
+        record=record,
+    )
+    if estimate:
+        raise typer.Exit(supervise(graph_of(chosen)))
+    for name in (*methods, *(["record"] if record else [])):
+        raise InputError(f"--{name} is for the estimators: add --estimate, or give it to `gait run`.")
+    run_alone(process_of([PLAYER], chosen))

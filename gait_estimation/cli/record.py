@@ -1,0 +1,29 @@
+"""`gait record`: the running graph into a bag."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gait_estimation.cli import graph_options, options
+
+
+def record(
+    rig: graph_options.RigArgument,
+    out: Annotated[Path, typer.Option(metavar="BAG", help="The folder of the new bag.")],
+    angles: options.AnglesOption = None,
+    events: options.EventsOption = None,
+    phase: options.PhaseOption = None,
+    speed: options.SpeedOption = None,
+    namespace: graph_options.NamespaceOption = "gait",
+) -> None:
+    """Record the sensors and estimates of a running graph, with the rig, until Ctrl-C.
+
+    Name the methods that the graph was started with, and the bag's rig names them too.
+    """
+    from gait_estimation.nodes.graph import RECORDER, process_of
+    from gait_estimation.nodes.options import Options
+    from gait_estimation.nodes.supervisor import run_alone
+
+    methods = options.method_choices(angles=angles, events=events, phase=phase, speed=speed)
+    run_alone(process_of([RECORDER], Options.of(rig=rig, record=out, **methods, namespace=namespace)))

@@ -1,0 +1,47 @@
+"""`gait run`: the graph that live.launch.py starts, without launch_ros."""
+
+from typing import Annotated
+
+import typer
+
+from gait_estimation.cli import graph_options, options
+
+
+def run(
+    rig: graph_options.RigArgument,
+    angles: options.AnglesOption = None,
+    events: options.EventsOption = None,
+    phase: options.PhaseOption = None,
+    speed: options.SpeedOption = None,
+    predict: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Predict angles and phase this far ahead.")
+    ] = None,
+    max_delay: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Data older than this plus the rig's timeout_s is NO_DATA. 0: no limit."),
+    ] = None,
+    nodes: Annotated[
+        str, typer.Option(metavar="WHICH", help="What runs on this computer: all, drivers or estimators.")
+    ] = "all",
+    processes: graph_options.ProcessesOption = "shared",
+    namespace: graph_options.NamespaceOption = "gait",
+    record: graph_options.RecordOption = None,
+    respawn: Annotated[bool, typer.Option(help="Start a driver or an estimator again if it dies.")] = True,
+) -> None:
+    """Run a rig's drivers and estimators as ROS nodes, until Ctrl-C."""
+    from gait_estimation.nodes.graph import graph_of
+    from gait_estimation.nodes.options import Options
+    from gait_estimation.nodes.supervisor import supervise
+
+    chosen = Options.of(
+        rig=rig,
+        **options.method_choices(angles=angles, events=events, phase=phase, speed=speed),
+        predict_s=predict,
+        max_delay_s=max_delay,
+        nodes=nodes,
+        processes=processes,
+        namespace=namespace,
+        record=record,
+        respawn=respawn,
+    )
+    raise typer.Exit(supervise(graph_of(chosen)))

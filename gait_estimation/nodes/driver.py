@@ -1,0 +1,58 @@
+"""A node for each device: reads its driver, and publishes the samples and its status."""
+
+import time
+from collections.abc import Sequence
+from contextlib import closing
+
+from gait_estimation.drivers import SensorStatus, open_driver
+from gait_estimation.nodes.base import Ending, GaitNode
+from gait_estimation.nodes.graph import DRIVER_SUFFIX, RECORDER
+from gait_estimation.nodes.listeners import Listeners
+from gait_estimation.nodes.reporter import ERROR, PERIOD_S, WARN, Problem, Reporter
+from gait_estimation.nodes.samples import SamplePublishers
+
+READ_TIMEOUT_S = 0.1  # bounds how long the node takes to notice that it must end
+PATIENCE_S = 180.0  # for the nodes in `wait_for`: a first start compiles for minutes on a small computer
+RECORDER_PATIENCE_S = 15.0  # it may have stopped for good, and the controller needs the samples
+FIGURES = ("rate_hz", "loss", "delay_s", "samples", "lost", "bad_bytes", "reconnects")
+
+
+def create(names: Sequence[str], ending: Ending, ros_arguments: list[str] | None) -> list["DriverNode"]:
+    return [DriverNode(name, ending, ros_arguments) for name in names]
+
+
+class DriverNode(GaitNode):
+    def __init__(self, name: str, ending: Ending, ros_arguments: list[str] | None = None) -> None:
+        super().__init__(name, ending, ros_arguments)
+        rig = self.options.load_rig()
+        self._driver = open_driver(name.removesuffix(DRIVER_SUFFIX), rig)
+        served = rig.model_copy(update={"sensors": {sensor: rig.sensors[sensor] for sensor in self._driver.sensors}})
+        self._samples = SamplePublishers(self, served)
+        self._reporter = Reporter(self)
+        self.work(self._run)
+
+    def _run(self) -> None:
+        if self.options.wait_for:
+            with closing(Listeners(self, self._samples.publishers.values())) as listeners:
+                listeners.wait({n: RECORDER_PATIENCE_S if n == RECORDER else PATIENCE_S for n in self.options.wait_for})
+        with closing(self._driver):
+            report_at = time.monotonic() + PERIOD_S
+            while not self.ending.is_set():
+                for sample in self._driver.read(READ_TIMEOUT_S):
+                    self._samples.publish(sample)
+                if time.monotonic() >= report_at:
+                    report_at = time.monotonic() + PERIOD_S
+                    self._report(self._driver.status())
+
+    def _report(self, statuses: Sequence[SensorStatus]) -> None:
+        for status in statuses:
+            problems = [] if status.connected else [_problem(status, ERROR, status.message)]
+            problems += [_problem(status, WARN, fault) for fault in status.faults]
+            values = {name: getattr(status, name) for name in FIGURES}
+            self._reporter.add(status.sensor + DRIVER_SUFFIX, problems, values, status.device)
+        self._reporter.publish()
+
+
+def _problem(status: SensorStatus, level: bytes, message: str) -> Problem:
+    wording = "".join(character for character in message if not character.isdigit())  # its figures may change
+    return Problem(wording, level, message if status.sensor in message else f"{status.sensor}: {message}")

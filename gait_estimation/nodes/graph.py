@@ -1,0 +1,105 @@
+"""From a rig to the processes that run it. The launch files and `gait run` start this same list."""
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gait_estimation.body.errors import InputError
+from gait_estimation.body.rig import Rig
+from gait_estimation.nodes.options import STAGES, Options
+
+ESTIMATORS = ("angles", "phase", "speed")
+PLAYER, RECORDER, DRIVER_SUFFIX = "player", "recorder", "_driver"
+RESPAWN_DELAY_S = 0.5  # keeps a node that dies at once from taking a whole core
+
+_SOURCE = ("rig", "recording", "sensors", "sample_rate_hz")
+# The options that each kind of node takes as parameters.
+PARAMETERS = {
+    "driver": ("rig", "wait_for"),
+    "estimator": (*_SOURCE, *STAGES, "predict_s", "max_delay_s"),
+    PLAYER: (*_SOURCE, "rate", "loop", "start_s", "wait_for"),
+    RECORDER: (*_SOURCE, *STAGES, "predict_s", "record"),
+}
+# The options that each launch file takes as arguments. The first is required.
+_COMMON = (*STAGES, "predict_s", "namespace", "processes", "record")
+LIVE_ARGUMENTS = ("rig", *_COMMON, "nodes", "respawn", "max_delay_s")
+REPLAY_ARGUMENTS = ("recording", "rig", *_COMMON, "rate", "loop", "start_s", "sensors", "sample_rate_hz", "wait_for")
+
+
+class Process(NamedTuple):
+    nodes: tuple[str, ...]  # their names, which are also the arguments of the `nodes` executable
+    namespace: str
+    parameters: dict[str, Any]
+    respawn: bool
+    ends_graph: bool = False  # when it has ended, the others are stopped
+
+    @property
+    def name(self) -> str:
+        return "+".join(self.nodes)
+
+
+def kind_of(node: str) -> str:
+    return "estimator" if node in ESTIMATORS else "driver" if node.endswith(DRIVER_SUFFIX) else node
+
+
+def graph_of(options: Options) -> list[Process]:
+    """The processes, those that listen before those that they listen to. Raises InputError if one could not start."""
+    rig = options.load_rig()
+    estimators = list(ESTIMATORS) if options.nodes != "drivers" else []
+    drivers = []
+    if estimators:
+        _check_estimators(rig)
+    if options.nodes != "estimators" and not options.recording:
+        drivers = _checked_drivers(rig)
+    if options.nodes == "drivers" and not drivers:
+        raise InputError(f"{rig.place('sensors')}: no sensor has a driver, so there is nothing to start.")
+    if options.record:
+        _check_new_bag(Path(options.record))
+
+    recorders = [RECORDER] if options.record else []
+    if options.recording or options.record or options.wait_for:
+        # All then start from the same sample, which makes the run repeatable.
+        options = options.model_copy(update={"wait_for": (*options.wait_for, *recorders, *estimators)})
+    groups = {
+        "shared": [estimators, *([driver] for driver in drivers)],
+        "separate": [[node] for node in (*estimators, *drivers)],
+        "single": [[*estimators, *drivers]],
+    }[options.processes]
+    return [
+        *(process_of([recorder], options) for recorder in recorders),  # alone, so that a slow disk delays nothing
+        *(process_of(group, options) for group in groups if group),
+        *([process_of([PLAYER], options)] if options.recording else []),
+    ]
+
+
+def process_of(nodes: list[str], options: Options) -> Process:
+    kinds = {kind_of(node) for node in nodes}
+    names = {name for kind in kinds for name in PARAMETERS[kind]}
+    parameters = options.model_dump(mode="json", include=names, exclude_defaults=True)
+    respawn = options.respawn and not kinds & {PLAYER, RECORDER}
+    return Process(tuple(nodes), options.namespace, parameters, respawn, ends_graph=PLAYER in kinds)
+
+
+def _check_new_bag(path: Path) -> None:
+    if os.path.lexists(path):
+        raise InputError(f"{path}: exists already. Name a new bag.")
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"{path}: cannot be written, as {folder} is no folder that you may write to.")
+
+
+# Every node's process imports this module, so what only one kind needs is imported late: numba takes a second.
+def _checked_drivers(rig: Rig) -> list[str]:
+    from gait_estimation.drivers import check_drivers, devices
+
+    check_drivers(rig)
+    return [device + DRIVER_SUFFIX for device in devices(rig)]
+
+
+def _check_estimators(rig: Rig) -> None:
+    from gait_estimation.body.mounting import load_mounting
+    from gait_estimation.pipeline import check_methods
+
+    check_methods(rig)
+    if rig.mounting is not None and rig.mounting.exists():
+        load_mounting(rig.mounting)

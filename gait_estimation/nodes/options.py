@@ -1,0 +1,108 @@
+"""What can be set, once for all: as a node's parameter, a launch argument and a flag of `gait run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.body.rig import Rig, Section, checked, load_rig
+from gait_estimation.resources import SHARE
+
+if TYPE_CHECKING:
+    from gait_estimation.body.mounting import Mounting
+    from gait_estimation.recordings import Recording
+
+STAGES = ("angles", "events", "phase", "speed")
+
+
+def _namespace(name: str) -> str:
+    if not all(part.isidentifier() and part.isascii() for part in name.removeprefix("/").split("/")):
+        raise ValueError(f"{name!r} is no ROS name. Use letters, digits and underscores, as in gait or robot1/gait.")
+    return name.removeprefix("/")
+
+
+def _listed(value: Any) -> Any:
+    """Launch arguments are text, in which commas part a list."""
+    return [item.strip() for item in value.split(",") if item.strip()] if isinstance(value, str) else value
+
+
+def _blank_as_none(value: Any) -> Any:
+    """Neither a launch argument nor a parameter can be None."""
+    return None if value == "" else value
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+
+
+class Options(Section):
+    rig: str = Field(default="", description="The rig file, or the name of a ready rig.")
+    angles: str = Field(default="", description="The method for joint angles, in place of the rig's.")
+    events: str = Field(default="", description="The method for gait events, in place of the rig's.")
+    phase: str = Field(default="", description="The method for gait phase, in place of the rig's.")
+    speed: str = Field(default="", description="The method for walking speed, in place of the rig's.")
+    predict_s: Annotated[float | None, BeforeValidator(_blank_as_none)] = Field(
+        default=None, ge=0, le=0.2, description="Predict angles and phase this far ahead, in place of the rig's."
+    )
+    max_delay_s: float = Field(
+        default=0.05, ge=0, description="Data older than this plus the rig's timeout_s is NO_DATA. 0: no limit."
+    )
+    namespace: Annotated[str, AfterValidator(_namespace)] = Field(default="gait", description="Of nodes and topics.")
+    processes: Literal["shared", "separate", "single"] = Field(
+        default="shared", description="shared: the estimators share a process. separate: one each. single: one for all."
+    )
+    nodes: Literal["all", "drivers", "estimators"] = Field(default="all", description="What runs on this computer.")
+    respawn: bool = Field(default=True, description="Start a driver or an estimator again if it dies.")
+    record: str = Field(default="", description="A new bag to record sensors and estimates to.")
+    recording: str = Field(default="", description="A bag, a table or a folder of exports to play.")
+    sensors: Names = Field(default=(), description="SEGMENT=TEXT picks the recording's topic, file or columns.")
+    sample_rate_hz: float = Field(default=0.0, ge=0, description="The sampling rate of files that state none.")
+    rate: float = Field(default=1.0, gt=0, description="Play this many times faster than real time.")
+    loop: bool = Field(default=False, description="Play again and again.")
+    start_s: float = Field(default=0.0, ge=0, description="Skip this much of the recording.")
+    wait_for: Names = Field(default=(), description="Nodes that must be listening before the first sample is sent.")
+
+    @classmethod
+    def of(cls, **values: Any) -> "Options":
+        """Checks the values, and words a fault as one line. None leaves the default."""
+        given = {name: str(value) if isinstance(value, Path) else value for name, value in values.items()}
+        return checked(cls, {name: value for name, value in given.items() if value is not None}, "")
+
+    def load_rig(self) -> Rig:
+        """The rig that the nodes run: in a replay, the sensors that the recording holds."""
+        if not (self.rig or self.recording):
+            raise InputError("rig: none is given. Name a rig file, as in rig:=my_rig.yaml.")
+        rig = self.open_recording()[1] if self.recording else load_rig(rig_path(self.rig))
+        if self.predict_s is not None:
+            rig = rig.model_copy(update={"estimators": rig.estimators.model_copy(update={"predict_s": self.predict_s})})
+        return rig.with_methods(**{stage: getattr(self, stage).lower() for stage in STAGES})
+
+    def stored_mounting(self, rig: Rig) -> "Mounting | None":
+        """The mounting that a bag's run started from, unless the rig has its own. `gait estimate` does the same."""
+        if not self.recording or (rig.mounting and rig.mounting.exists()):
+            return None
+        return self.open_recording()[0].mounting
+
+    def open_recording(self) -> tuple["Recording", Rig]:
+        """The recording, and the rig of its sensors, with the topics of the given rig if there is one."""
+        from gait_estimation.recordings import open_recording
+        from gait_estimation.recordings.choices import sensor_choices
+
+        given = load_rig(rig_path(self.rig)) if self.rig else None
+        recording = open_recording(self.recording, sensor_choices(self.sensors), self.sample_rate_hz or None, given)
+        sensors = dict(recording.rig.sensors)
+        for name, sensor in given.sensors.items() if given else ():
+            if name in sensors:
+                sensors[name] = sensors[name].model_copy(update={"topic": sensor.topic, "mag_topic": sensor.mag_topic})
+        return recording, recording.rig.model_copy(update={"sensors": sensors})
+
+
+def rig_path(name: str) -> Path:
+    """A file of that name if there is one, or else the ready rig."""
+    path = Path(name).expanduser()
+    if path.is_file() or not name.isidentifier():
+        return path
+    ready = {file.stem: file for file in sorted(SHARE.glob("config/*.yaml"))}
+    if name not in ready:
+        raise InputError(f"{name}: no such file, and an {unknown_name('ready rig', name, ready)}")
+    return ready[name]

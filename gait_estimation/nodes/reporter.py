@@ -1,0 +1,48 @@
+"""/diagnostics, once a second. What is wrong also goes to the log, once, when it begins."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+TOPIC = "/diagnostics"
+PERIOD_S = 1.0
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+
+class Problem(NamedTuple):
+    kind: str  # while it stays the same, the problem is not logged again
+    level: bytes
+    message: str
+
+
+class Reporter:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
+        self._statuses: list[DiagnosticStatus] = []
+        self._logged: dict[str, set[str]] = {}
+
+    def add(self, name: str, problems: Sequence[Problem], values: Mapping[str, object], hardware: str = "") -> None:
+        for problem in problems:
+            if problem.kind not in self._logged.get(name, ()) and problem.level == ERROR:
+                self._node.get_logger().error(problem.message)
+            elif problem.kind not in self._logged.get(name, ()):
+                self._node.get_logger().warning(problem.message)
+        self._logged[name] = {problem.kind for problem in problems}
+        texts = {key: f"{value:.4g}" if isinstance(value, float) else str(value) for key, value in values.items()}
+        status = DiagnosticStatus(
+            level=max((problem.level for problem in problems), default=OK),
+            name=f"{self._node.get_namespace().rstrip('/')}/{name}",
+            message=" ".join(problem.message for problem in problems) or "OK",
+            hardware_id=hardware,
+            values=[KeyValue(key=key, value=text) for key, text in texts.items()],
+        )
+        self._statuses.append(status)
+
+    def publish(self) -> None:
+        array = DiagnosticArray(status=self._statuses)
+        array.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(array)
+        self._statuses = []

@@ -1,0 +1,61 @@
+"""Starting ROS, and running nodes at the least cost that this distribution allows."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from threading import Event
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+
+try:
+    from rclpy.experimental import EventsExecutor  # half the CPU, and it keeps the order of arrival
+except ImportError:  # Humble
+    EventsExecutor = None
+
+STEADY = Clock(clock_type=ClockType.STEADY_TIME)  # for timers that must run whatever /clock does
+ENDING_CHECK_S = 0.1
+
+
+@contextmanager
+def ros(arguments: Sequence[str] = ()) -> Iterator[None]:
+    """ROS without its signal handlers, which would shut it down under the nodes' feet."""
+    if rclpy.ok():
+        yield
+        return
+    rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()
+
+
+def keeps_order() -> bool:
+    """Whether callbacks of different topics run in the order in which their messages arrived."""
+    return EventsExecutor is not None
+
+
+def new_executor() -> Executor:
+    return EventsExecutor() if keeps_order() else SingleThreadedExecutor()
+
+
+def spin(nodes: Sequence[Node], until: Event) -> None:
+    executor, ended = new_executor(), Future()
+
+    def check() -> None:  # Python also gets its chance here to handle a signal
+        if until.is_set() and not ended.done():
+            ended.set_result(None)
+
+    timer = nodes[0].create_timer(ENDING_CHECK_S, check, clock=STEADY)
+    for node in nodes:
+        executor.add_node(node)
+    try:
+        while not ended.done():
+            # With no time limit, the deadline of the wheels' EventsExecutor overflows, and it spins on a whole core.
+            executor.spin_until_future_complete(ended, 60.0)
+    finally:
+        executor.shutdown()
+        nodes[0].destroy_timer(timer)
