@@ -13,8 +13,8 @@ from gait_estimation.body.samples import Frame
 from gait_estimation.body.segments import SIDES
 from gait_estimation.estimators.method import SpeedMethod
 from gait_estimation.estimators.speed.announcer import Announcer
-from gait_estimation.estimators.speed.two_accelerometers.alignment import LOWER, NORMAL, TANGENTIAL, UPPER, in_plane
-from gait_estimation.estimators.speed.two_accelerometers.filters import LOW_PASS_HZ, STEP_S, low_pass
+from gait_estimation.estimators.speed.two_accelerometers.alignment import TANGENTIAL, in_plane
+from gait_estimation.estimators.speed.two_accelerometers.filters import LOW_PASS_HZ, STEP_S
 from gait_estimation.estimators.speed.two_accelerometers.history import HISTORY, latest, record
 from gait_estimation.estimators.speed.two_accelerometers.mid_stance import (
     SHARP_HZ,
@@ -22,6 +22,7 @@ from gait_estimation.estimators.speed.two_accelerometers.mid_stance import (
     mid_stance_speed,
 )
 from gait_estimation.estimators.speed.two_accelerometers.pendulum import Shank, displacement, filtered, next_mid_stance
+from gait_estimation.estimators.speed.two_accelerometers.validity import judge, speed_std
 
 PAPER_ADJUSTMENT = 0.15  # m/s
 UPPER_SHARES = {"lower": 0.0, "average": 0.5, "upper": 1.0}
@@ -30,13 +31,8 @@ MID_SHANK = 0.123  # of the wearer's height above the ankle; where the paper put
 HEIGHT_RANGE = (0.03, 0.45)  # m
 HEIGHT_MEMORY = 20  # strides
 
-# What the paper's inverted pendulum describes
-DURATION_RANGE = (0.75, 3.0)  # s
-SHORTEST_STRIDE = 0.4  # m
-MOST_END_ANGLE = 0.3  # rad
-LEAST_RIGIDITY = 0.5
-STD = 0.08  # m/s; the paper's RMSE at its best
-STD_PER_END_ANGLE = 0.8  # m/s/rad
+LONGEST_S = 3.0
+NEXT_SWING = 0.9  # of a stride after its end; a slow stride waits for that swing, by which it is judged
 
 
 def shank_motion(readings: Floats, separation: float, upper_share: float = 0.0) -> tuple[Floats, Shank]:
@@ -47,15 +43,6 @@ def shank_motion(readings: Floats, separation: float, upper_share: float = 0.0) 
         plane[:, TANGENTIAL] *= -1.0
         shank = Shank(-shank.rate, -shank.tangential, shank.normal)
     return plane, shank
-
-
-def _rigidity(plane: Floats, rate: Floats) -> float:
-    """The correlation of the normal difference with the squared rate: near 1, or near -1 if the two are swapped."""
-    pull = low_pass(plane[LOWER, NORMAL] - plane[UPPER, NORMAL], LOW_PASS_HZ)
-    pull -= pull.mean()
-    squared = rate**2
-    squared -= squared.mean()
-    return float(np.dot(pull, squared) / math.sqrt(np.dot(pull, pull) * np.dot(squared, squared) + 1e-12))
 
 
 class _Leg:
@@ -78,30 +65,29 @@ class _Leg:
         end = next_mid_stance(shank.rate, start)
         while 0 < end <= MARGIN:
             end = next_mid_stance(shank.rate, end)
-        if not 0 < end < count - MARGIN:
+        ahead = NEXT_SWING * (end - start) if follows and STEP_S * (end - start) <= LONGEST_S else 0
+        if not 0 < end < count - max(MARGIN, ahead):
             return []
         began, self._cut = self._cut, oldest + STEP_S * end
-        if not follows or self._cut - began > DURATION_RANGE[1]:
+        if not follows or self._cut - began > LONGEST_S:
             return []
-        speed, std, rise, status = self._measure(plane, shank, start, end)
-        return [WalkingSpeed(began, self._cut, now, self._side, speed, std, speed * (self._cut - began), rise, status)]
-
-    def _measure(self, plane: Floats, shank: Shank, start: int, end: int) -> tuple[float, float, float, Status]:
-        duration, rigidity = STEP_S * (end - start), _rigidity(plane, shank.rate)
-        forward, rise, end_angle = displacement(shank, start, end, 0.0)
-        std = math.hypot(STD, STD_PER_END_ANGLE * end_angle)
-        walked = duration > DURATION_RANGE[0] and forward > SHORTEST_STRIDE and abs(end_angle) < MOST_END_ANGLE
-        if rigidity < LEAST_RIGIDITY or not walked:
-            status = Status.FAULT if rigidity < -LEAST_RIGIDITY else Status.SETTLING
-            return math.hypot(forward, rise) / duration, std, rise, status
+        duration = self._cut - began
+        forward, rise = displacement(shank, start, end, 0.0)
+        status, adjustment = judge(plane, shank, start, end, forward, rise), 0.0
         if self._settings.mid_stance_speed == "paper":
-            return math.hypot(forward, rise) / duration + PAPER_ADJUSTMENT, std, rise, Status.VALID
+            adjustment = PAPER_ADJUSTMENT
+        elif status == Status.VALID:
+            forward, rise = displacement(shank, start, end, self._mid_stance_speed(plane, shank, start, end))
+        speed = math.hypot(forward, rise) / duration + adjustment
+        std = speed_std(speed, duration)
+        return [WalkingSpeed(began, self._cut, now, self._side, speed, std, speed * duration, rise, status)]
+
+    def _mid_stance_speed(self, plane: Floats, shank: Shank, start: int, end: int) -> float:
         sharp = filtered(plane, self._settings.separation_m, self._share, SHARP_HZ)
         self._heights_seen = min(self._heights_seen + 1, HEIGHT_MEMORY)
         height = min(HEIGHT_RANGE[1], max(HEIGHT_RANGE[0], height_above_ankle(sharp, start, end)))
         self._height += (height - self._height) / self._heights_seen
-        forward, rise, _ = displacement(shank, start, end, mid_stance_speed(shank, sharp, start, end, self._height))
-        return math.hypot(forward, rise) / duration, std, rise, Status.VALID
+        return mid_stance_speed(shank, sharp, start, end, self._height)
 
 
 class TwoAccelerometers(SpeedMethod):
@@ -113,7 +99,7 @@ class TwoAccelerometers(SpeedMethod):
         plane, shank = shank_motion(np.ones((2, 3, 3 * MARGIN)), 1.0)  # compiles what a stride needs
         displacement(shank, MARGIN, 2 * MARGIN, mid_stance_speed(shank, shank, MARGIN, 2 * MARGIN, 0.0))
         height_above_ankle(shank, next_mid_stance(shank.rate, 0) + MARGIN, 2 * MARGIN)
-        _rigidity(plane, shank.rate)
+        judge(plane, shank, MARGIN, 2 * MARGIN, 0.0, 0.0)
 
     def remarks(self) -> list[str]:
         lacking = [

@@ -58,11 +58,13 @@ def next_mid_stance(rate: Floats, after: int) -> int:
 
 
 @kernel
-def velocities(shank: Shank, start: int, end: int) -> tuple[Floats, Floats, Floats]:
-    """Equations 3 to 5: the angle and the forward and upward velocity, each from zero at `start`."""
-    angle = integral(shank.rate[start : end + 1])
+def velocities(shank: Shank, start: int, end: int, beyond: int) -> tuple[Floats, Floats, Floats]:
+    """Equations 3 to 5: the angle and the forward and upward velocity, from zero at `start` until past `end`."""
+    angle = integral(shank.rate[start : end + beyond + 1])
+    drift = angle[end - start] / (end - start)  # the shank is vertical at both ends
     forward, upward = np.empty(len(angle)), np.empty(len(angle))
     for i in range(len(angle)):
+        angle[i] -= drift * i
         cos, sin = math.cos(angle[i]), math.sin(angle[i])
         tangential, normal = shank.tangential[start + i], shank.normal[start + i]
         forward[i], upward[i] = tangential * cos - normal * sin, tangential * sin + normal * cos - GRAVITY
@@ -70,11 +72,11 @@ def velocities(shank: Shank, start: int, end: int) -> tuple[Floats, Floats, Floa
 
 
 @kernel
-def displacement(shank: Shank, start: int, end: int, mid_stance_speed: float) -> tuple[float, float, float]:
-    """Equations 6 to 11: a stride's way forward and upward. Also the angle at its end, which should be zero again."""
-    angle, vx, vy = velocities(shank, start, end)
+def displacement(shank: Shank, start: int, end: int, mid_stance_speed: float) -> tuple[float, float]:
+    """Equations 6 to 11: a stride's way forward and upward."""
+    _, vx, vy = velocities(shank, start, end, 0)
     duration = STEP_S * (end - start)
     x = integral(vx)[-1] - 0.5 * duration * vx[-1] + duration * mid_stance_speed
     y = integral(vy)[-1] - 0.5 * duration * vy[-1]
     tilt = math.atan2(vx[-1], vy[-1] + GRAVITY * duration)  # the mean reading is vertical, whatever the first angle was
-    return x * math.cos(tilt) - y * math.sin(tilt), x * math.sin(tilt) + y * math.cos(tilt), angle[-1]
+    return x * math.cos(tilt) - y * math.sin(tilt), x * math.sin(tilt) + y * math.cos(tilt)
