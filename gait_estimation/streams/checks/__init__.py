@@ -1,0 +1,1 @@
+"""The checks of sensor health, a file for each family of faults."""

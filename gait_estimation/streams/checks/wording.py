@@ -1,0 +1,94 @@
+"""Each trouble's kind, and its cause and cure in words."""
+
+import math
+
+from gait_estimation.body.segments import GRAVITY, IMU_NAMES
+from gait_estimation.streams.checks import state
+
+KINDS = {
+    state.GYR_UNIT: "gyroscope_unit",
+    state.ACC_IN_G: "accelerometer_unit",
+    state.NO_GRAVITY: "no_gravity",
+    state.FROZEN: "frozen",
+    state.GYR_DEAD: "gyroscope_dead",
+    state.CLIPPING: "clipping",
+    state.GLITCH: "glitch",
+    state.ACC_SCALE: "calibration",
+    state.AXIS_REVERSED: "reversed_axis",
+    state.TURNS_AGAINST: "mirrored",
+    state.SEGMENTS_SWAPPED: "swapped_segments",
+    state.SIDES_SWAPPED: "swapped_sides",
+    state.BRIEF_CLIPPING: "brief_clipping",
+    state.SPIKES: "spikes",
+    state.LEGS_SWAPPED: "swapped_legs",
+}
+_IDENTIFY = "Exchange them, or let `gait check --identify` write the rig."
+
+
+def message(name: str, trouble: int, figure: float) -> str:
+    match trouble:
+        case state.GYR_UNIT:
+            return f"{name} turns at up to {figure:.0f} rad/s. Is its gyroscope in deg/s? It must give rad/s."
+        case state.ACC_IN_G:
+            return f"{name} feels a mean force of {figure:.1f} m/s². Is its accelerometer in g? It must give m/s²."
+        case state.NO_GRAVITY:
+            return f"{name} feels no gravity. Has its driver removed it? Use the raw acceleration, 9.8 m/s² at rest."
+        case state.FROZEN:
+            return f"{name} is frozen: it repeats a reading while the wearer moves. Check its cable, and restart it."
+        case state.GYR_DEAD:
+            return f"{name} is shaken but does not turn. Check that its gyroscope is switched on and gives rad/s."
+        case state.CLIPPING:
+            return f"{name}'s {_clips(figure)} for longer than an impact. {_wider(figure)}"
+        case state.BRIEF_CLIPPING:
+            return f"{name}'s {_clips(figure)} briefly, at impacts. {_wider(figure)}"
+        case state.GLITCH:
+            return (
+                f"{name}'s gyroscope glitches: it jumps by {figure:.1f} rad/s and stays there, while its accelerometer "
+                "feels nothing. Check its cable and power, or replace it."
+            )
+        case state.SPIKES:
+            return f"{name} gives single wrong readings, which are replaced. Check its cable and power."
+        case state.ACC_SCALE:
+            return (
+                f"{name}'s accelerometer reads gravity as {figure:.1f} m/s², not {GRAVITY:.1f}. "
+                "Calibrate it, and check its unit and range."
+            )
+        case state.AXIS_REVERSED:
+            return (
+                f"{name} has a mirrored axis: its gyroscope and accelerometer disagree. {_likely_axis(int(figure))} "
+                "Give both the same right-handed axes."
+            )
+        case state.TURNS_AGAINST:
+            return (
+                f"{name} turns against the rest of the body, so {'it or they are' if figure else 'it is'} mirrored. "
+                "Give accelerometer and gyroscope the same right-handed axes, with +9.8 m/s² upward at rest."
+            )
+        case state.SEGMENTS_SWAPPED:
+            return f"{name} and {IMU_NAMES[int(figure)]} look swapped: the thigh swings faster. {_IDENTIFY}"
+        case state.SIDES_SWAPPED:
+            segment = name.partition("_")[2]
+            doubt = "" if figure else ", or else the pair next to them"
+            return (
+                f"left_{segment} and right_{segment} look swapped{doubt}: {name} moves with the other leg. {_IDENTIFY}"
+            )
+    return f"The left and the right leg look swapped: {name} turns outward as it swings. Check the sides."
+
+
+def _clips(limit: float) -> str:
+    """A negative limit is an accelerometer's."""
+    if limit < 0:
+        return f"accelerometer clips at {-limit / GRAVITY:.1f} g"
+    return f"gyroscope clips at {math.degrees(limit):.0f} deg/s"
+
+
+def _wider(limit: float) -> str:
+    return f"Set its range to {'16 g' if limit < 0 else '2000 deg/s'}."
+
+
+def _likely_axis(signs: int) -> str:
+    flipped = [axis for bit, axis in enumerate("xyz") if signs >> bit & 1]
+    if len(flipped) == 1:
+        return f"Most likely the gyroscope's {flipped[0]} is reversed."
+    if len(flipped) == 2:
+        return f"Most likely the accelerometer's {next(axis for axis in 'xyz' if axis not in flipped)} is reversed."
+    return "Most likely its axes are left-handed."
