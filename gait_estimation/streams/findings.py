@@ -19,6 +19,10 @@ class Finding:
     start: float  # s, on the samples' clock
     end: float | None = None  # None while it lasts
 
+    def overlaps(self, other: "Finding") -> bool:
+        ends = [end for end in (self.end, other.end) if end is not None]
+        return self.sensor == other.sensor and all(max(self.start, other.start) <= end for end in ends)
+
     @classmethod
     def slipped(cls, sensor: str, time: float) -> "Finding":
         message = f"{sensor} has slipped on its segment, and its mounting is learnt again. Tighten its strap."
@@ -45,6 +49,10 @@ class Ledger:
         episodes = self._episodes.get((sensor, kind))
         if episodes and episodes[-1].end is None:
             episodes[-1] = replace(episodes[-1], end=max(time, episodes[-1].start))
+
+    def withdraw(self, sensor: str, kind: str) -> None:
+        """Takes back what turned out to be nothing."""
+        self._episodes.pop((sensor, kind), None)
 
     def close_all(self, time: float) -> None:
         for sensor, kind in self._episodes:

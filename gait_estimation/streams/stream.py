@@ -1,62 +1,208 @@
-"""One sensor's samples on their way into frames: their stamps checked, their rate measured."""
+"""One sensor's samples on their way into frames: their stamps checked and mended, their rate measured."""
 
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from gait_estimation.streams.findings import Ledger
+from gait_estimation.streams.clocks import EvenClock
+from gait_estimation.streams.findings import Ledger, Severity
+from gait_estimation.streams.meter import Meter
 
-# A reading: its time, the stream's usual step as known at that time, and the values.
-Entry: TypeAlias = tuple[float, float, Sequence[float]]
+# A reading: its time, the stream's usual step as known at that time, the stamp that it came with, and the values.
+Entry: TypeAlias = tuple[float, float, float, Sequence[float]]
+Reading: TypeAlias = tuple[float, Sequence[float]]
 
-NOTHING: Entry = (-math.inf, math.inf, ())
+NOTHING: Entry = (-math.inf, math.inf, -math.inf, ())
 MAX_QUEUE = 8192  # readings; twice the longest time-out at 1000 Hz fits with room to spare
-BLOCK = 64  # steps over which rate and loss are measured
+BLOCK_S = 0.5  # the rate is measured this often
 REWIND_S = 0.5  # a stamp that goes back by more may begin a new pass; by less, it is a message out of order
+SPARSE_S = 0.026  # readings further apart are held, not interpolated, and frames wait only when one is due
+DUE = 0.8  # of the usual step
+STALL_PERIODS = 4.0  # a longer step is a stall if a burst follows, and else a loss
+MAX_STALL_S = 0.3  # what was held up for longer is too old to be put back in its place
+BURST_STEP_S = 0.0006  # no sensor samples so fast; a link that hands over its backlog does
+BURSTY_FOR_S = 30.0  # after the last burst, stamps are trusted again
+NOTABLE_LOSS = 0.02
+
+
+class Needs(NamedTuple):
+    least_hz: float  # as the user is told
+    refused_below_hz: float
+
+
+IMU, INSOLE, MAGNETOMETER = Needs(40.0, 32.0), Needs(20.0, 18.0), Needs(0.0, 0.0)
 
 
 class Stream:
     """What happens here depends on this stream's own samples alone, so the order among streams cannot change it."""
 
-    def __init__(self, name: str, row: int, timeout: float, ledger: Ledger) -> None:
-        self.name, self.row, self.timeout, self._ledger = name, row, timeout, ledger
+    def __init__(self, name: str, row: int, needs: Needs, stated_hz: float | None, timeout: float, ledger: Ledger):
+        self.name, self.row, self.needs, self.timeout = name, row, needs, timeout
+        self.meter = Meter(stated_hz)
         self.queue: deque[Entry] = deque(maxlen=MAX_QUEUE)  # readings that no frame has passed yet
-        self.before = NOTHING  # the last one that a frame has passed
-        self.awaited = False  # whether frames wait for it
-        self.awaited_since = -math.inf
-        self.returns: deque[float] = deque(maxlen=MAX_QUEUE)  # when it was heard again after each silence
-        self.rewound: list[tuple[float, Sequence[float]]] = []  # what came since its stamps jumped back
-        self.newest = -math.inf
+        self.rewound: deque[Reading] = deque(maxlen=MAX_QUEUE)  # what came since its stamps jumped back
+        self.stamp = self.newest = -math.inf  # of the latest reading as it came, and as it was queued
         self.period = math.inf
-        self.longest_step = 0.0  # up to which a reading is queued with no further thought
-        self.steps: list[float] = []
-        self._suspect: tuple[float, Sequence[float]] | None = None
+        self.grace = 0.0  # for so long after `newest`, no reading is taken
+        self.lag = 0.0  # the most by which bursts have lately held readings up
+        # Between these steps, and before this time, the synchroniser queues a reading with no further thought.
+        self.shortest_step, self.longest_step, self.measure_at = BURST_STEP_S, 0.0, -math.inf
 
-    def admit(self, time: float, values: Sequence[float]) -> None:
+        # The synchroniser's own notes.
+        self.before = NOTHING  # the last reading that a frame has passed
+        self.awaited_since = -math.inf
+        self.owes_in = 0  # the round of waiting in which frames last waited for it
+        self.newest_at_rewind = -math.inf
+        self.keeps_backlog = False
+        self.behind_since, self.behind_at = math.inf, -math.inf
+
+        self._stated_hz, self._ledger = stated_hz, ledger
+        self._suspect: Reading | None = None  # after a long step, until the next reading bears it out
+        self._clock: EvenClock | None = None  # while stamps are arrival times
+        self._burst_at = -math.inf
+        self._given: tuple[float, Sequence[float]] = (math.nan, ())
+        self._repeats = 0
+        self._too_slow = self._draining = False
+        self._skipped_at = math.inf
+
+    @property
+    def in_bursts(self) -> bool:
+        return self._clock is not None
+
+    def admit(self, stamp: float, values: Sequence[float]) -> None:
         """Takes a reading whose stamp is not simply the next one."""
+        self.longest_step = 0.0
+        if math.isnan(stamp := self._unstuck(stamp, values)):
+            return
         suspect, self._suspect = self._suspect, None
-        if suspect and time > suspect[0]:
-            if self.period == math.inf:
-                self.period = time - suspect[0]
-            if time - suspect[0] <= self.timeout:
-                self.returns.append(time)
-            self._queue(*suspect)
-        step = time - self.newest
-        if step > self.timeout:
-            self._suspect, self.longest_step = (time, values), 0.0
-        elif step > 0:
-            self.longest_step = self.timeout
+        if suspect and stamp >= suspect[0]:
+            self._bear_out(*suspect, stamp - suspect[0])
+        step = stamp - self.stamp
+        if step > min(self.timeout, STALL_PERIODS * self.period):
+            self._suspect = stamp, values
             self.rewound.clear()
-            self._queue(time, values)
+        elif step >= 0:
+            if step < self._burst_step():
+                self._expect_bursts(stamp)
+            self.rewound.clear()
+            self._take(stamp, values)
+            if not (self._clock or self._too_slow or self._repeats):
+                self.longest_step = min(self.timeout, STALL_PERIODS * self.period)
         elif step < -REWIND_S:
-            self.longest_step = 0.0
-            self.rewound.append((time, values))
+            self.rewound.append((stamp, values))
+        else:
+            self.meter.late += 1
 
-    def measure(self) -> None:
-        self.period = sorted(self.steps)[len(self.steps) // 2]
-        self.steps.clear()
+    def skip(self, stamp: float) -> None:
+        """Notes a sample that holds no reading."""
+        self._skipped_at = stamp if math.isfinite(stamp) else max(self.stamp, 0.0)
+        cause = "sends samples that are NaN, infinite or zero, which are skipped. Check its driver and cable."
+        self.report("unusable", "warning", cause, self._skipped_at)
 
-    def _queue(self, time: float, values: Sequence[float]) -> None:
-        self.queue.append((time, self.period, values))
-        self.newest = time
+    def finish(self) -> None:
+        if self._suspect and self._suspect[0] - self.stamp <= self.timeout:
+            self._take(*self._suspect)
+            self._suspect = None
+
+    def report(self, kind: str, severity: Severity, cause: str, time: float) -> None:
+        if self.needs is not MAGNETOMETER:
+            self._ledger.open(self.name, kind, severity, f"{self.name} {cause}", time)
+
+    def clear(self, kind: str, time: float) -> None:
+        if self.needs is not MAGNETOMETER:
+            self._ledger.close(self.name, kind, time)
+
+    def _unstuck(self, stamp: float, values: Sequence[float]) -> float:
+        """The stamp, or one counted on from it if it has stopped. NaN for a reading to drop."""
+        if self.queue and self.queue[-1][2] == stamp != self._given[0]:
+            self._given = stamp, self.queue[-1][3]
+        elif self.before[2] == stamp != self._given[0]:
+            self._given = stamp, self.before[3]
+        (given, earlier), self._given = self._given, (stamp, values)
+        if stamp != given:
+            if self._repeats:
+                self.clear("stuck_stamps", self.stamp)
+            self._repeats = 0
+            return stamp
+        self._repeats += 1
+        rate_hz = self._stated_hz or self.meter.rate_hz
+        if stamp and self._repeats < MAX_STALL_S * (rate_hz or 100.0):
+            return math.nan if values == earlier or not rate_hz else stamp  # sent twice, or a coarse clock
+        cause = "has stamps that are zero or repeat, so"
+        if not rate_hz:
+            cure = "its samples cannot be used. Let its driver stamp them, or state its rate_hz in the rig."
+            self.report("stuck_stamps", "fault", f"{cause} {cure}", stamp)
+            return math.nan
+        cure = f"its samples are counted at {rate_hz:.0f} Hz. Let its driver stamp them."
+        self.report("stuck_stamps", "warning", f"{cause} {cure}", stamp)
+        return max(stamp + self._repeats / rate_hz, self.stamp + 0.5 / rate_hz)
+
+    def _bear_out(self, stamp: float, values: Sequence[float], next_step: float) -> None:
+        burst = next_step < (0.35 * self.period if self.period < math.inf else self._burst_step())
+        if burst and self.stamp > -math.inf:
+            self._expect_bursts(stamp)
+        if self._clock and (stamp - self.stamp > MAX_STALL_S or next_step > 0.7 * self.period):
+            self._clock.restart()
+            self._draining = burst and not self.keeps_backlog
+        if self.period == math.inf and not burst:
+            self.period = next_step
+        self._take(stamp, values, unplaced=next_step > min(self.timeout, 2 * SPARSE_S))
+
+    def _burst_step(self) -> float:
+        return min(BURST_STEP_S, 0.3 * self.period) if self.period < math.inf else 0.5 * BURST_STEP_S
+
+    def _expect_bursts(self, stamp: float) -> None:
+        self._burst_at = stamp
+        if self._clock is None:
+            self._clock = EvenClock(self._stated_hz or (1 / self.period if self.meter.rate_hz else None))
+            self._clock.stamps(1, min(self.stamp, stamp))
+            cause = (
+                "is stamped on arrival, in bursts, so its samples are spaced evenly. Stamp them where they are taken."
+            )
+            self.report("bursts", "warning", cause, stamp)
+
+    def _take(self, stamp: float, values: Sequence[float], unplaced: bool = False) -> None:
+        if self.stamp == -math.inf:
+            self.measure_at = stamp + 0.4 * BLOCK_S
+        else:
+            self.meter.steps.append(stamp - self.stamp)
+        self._draining = self._draining and not 0.5 * self.period < stamp - self.stamp <= MAX_STALL_S
+        self.stamp = time = stamp
+        if self._clock:
+            time = self._clock.stamps(1, stamp)[0]
+            unplaced = unplaced or self._draining or not self._clock.rate_hz > 0
+            self.lag = min(max(self.lag, stamp - time), MAX_STALL_S)
+        if (stamp >= self.measure_at and len(self.meter.steps) >= 3) or len(self.meter.steps) > MAX_QUEUE:
+            self._measure(stamp)
+        if time > self.newest + self.grace and not (unplaced or self._too_slow):
+            self.queue.append((time, self.period, stamp, values))
+            self.newest = time
+            self.grace = DUE * self.period if SPARSE_S < self.period < math.inf else 0.0
+        self.shortest_step = self.grace or self._burst_step()
+        if self.newest != stamp or bool(self.grace) != (self.period > SPARSE_S):
+            self.shortest_step = math.inf
+
+    def _measure(self, time: float) -> None:
+        meter, needs = self.meter, self.needs
+        self.period, self.measure_at = meter.close_block(self.in_bursts), time + BLOCK_S
+        if self._clock and self._clock.rate_hz > 0:
+            self.period = 1 / self._clock.rate_hz
+        self.lag *= 1 - BLOCK_S / BURSTY_FOR_S
+        if self._clock and time > self._burst_at + BURSTY_FOR_S:
+            self._clock, self.lag = None, 0.0
+            self.clear("bursts", time)
+        if time > self._skipped_at + 4 * BLOCK_S:
+            self._skipped_at = math.inf
+            self.clear("unusable", time)
+        self._too_slow = self.period * needs.refused_below_hz > 1
+        if self._too_slow:
+            cause = f"runs at {1 / self.period:.3g} Hz, and at least {needs.least_hz:.0f} Hz is needed."
+            self.report("too_slow", "fault", f"{cause} Raise its rate; 100 Hz or more is best.", time)
+        else:
+            self.clear("too_slow", time)
+        if meter.loss > NOTABLE_LOSS and meter.settled and not self._too_slow:
+            cause = f"loses {meter.loss:.0%} of its samples, and delivers {meter.rate_hz:.0f} Hz."
+            self.report("loss", "warning", f"{cause} Check its cable or radio link, and its rate.", time)
+        elif meter.loss < 0.5 * NOTABLE_LOSS or self._too_slow:
+            self.clear("loss", time)

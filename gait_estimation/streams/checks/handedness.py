@@ -8,7 +8,7 @@ import math
 
 from gait_estimation.body.arrays import Record
 from gait_estimation.body.compiled import kernel
-from gait_estimation.body.rotations import ZERO, Vec, add, blend, cross, dot, put_vec, scale, sub, unit, vec
+from gait_estimation.body.rotations import ZERO, Vec, add, blend, cross, dot, norm, put_vec, scale, sub, unit, vec
 from gait_estimation.body.segments import IMU_COUNT
 from gait_estimation.streams.checks.state import (
     AXIS_REVERSED,
@@ -22,8 +22,10 @@ from gait_estimation.streams.checks.state import (
 GRAVITY_MEMORY_S = 1.0
 UNREST_MEMORY_S = 2.0
 MOVING_RATE = 0.3  # rad/s
-MIN_UNREST = 0.3  # (m/s)²; less does no harm
-BETTER = 3.0  # wrong signs can halve a sound foot's unrest, since they hide its real swing
+REST_RATE, REST_SHAKE, REST_S = 0.17, 0.15, 0.5  # rad/s and m/s² below which the gyroscope shows its bias
+MIN_UNREST = 0.25  # (m/s)²
+BIAS_UNREST = 0.7  # what an unknown bias of 5 deg/s adds
+BETTER = 4.5  # wrong signs can leave a quarter of a sound shank's unrest, since they hide its real swing
 REVERSED_S = 2.5  # of movement; longer than one mishap lingers in the unrest
 TURN_MEMORY_S = 3.0
 TURN = math.radians(40)  # more than a leg turns to and fro in a stride
@@ -34,7 +36,15 @@ LONE_TURN = math.radians(55)  # one sensor against one: more than two feet can t
 def follow_gravity(watch: Record, acc: Vec, gyr: Vec, dt: float) -> None:
     """Carries the mean force, and the velocity that is left, along with the sensor, for every choice of signs."""
     share, fading = share_of(dt, watch.age, GRAVITY_MEMORY_S), 1.0 - dt / (dt + GRAVITY_MEMORY_S)
-    half = scale(add(gyr, (watch.last[3], watch.last[4], watch.last[5])), 0.25 * dt)
+    if (
+        max(watch.quick_rate, norm(gyr)) < REST_RATE
+        and watch.shake < REST_SHAKE
+        and watch.age > REST_S
+        and norm(gyr) >= 0.0
+    ):
+        watch.rested_for += dt
+        put_vec(watch.bias, blend(vec(watch.bias), gyr, share_of(dt, watch.rested_for, 2.0)))
+    half = scale(sub(blend(gyr, (watch.last[3], watch.last[4], watch.last[5]), 0.5), vec(watch.bias)), 0.5 * dt)
     if not dot(half, half) >= 0.0:
         half = gyr = ZERO
     weight = dt / UNREST_MEMORY_S if watch.sound_for > 2.0 * GRAVITY_MEMORY_S else 0.0
@@ -71,10 +81,10 @@ def watch_signs(watch: Record, dt: float) -> None:
     for choice in range(2, SIGN_CHOICES):
         if unrest[choice] < unrest[best]:
             best = choice
-    wrong = unrest[0] > MIN_UNREST and unrest[0] > BETTER * unrest[best]
+    wrong = unrest[0] > max(MIN_UNREST + BIAS_UNREST * (watch.rested_for < REST_S), BETTER * unrest[best])
     if watch.quick_rate < MOVING_RATE or watch.sound_for < 2.0 * GRAVITY_MEMORY_S:
         return
-    right = unrest[0] < 0.5 * BETTER * unrest[best]
+    right = unrest[0] < 0.4 * BETTER * unrest[best]
     watch.reversed_for = min(max(watch.reversed_for + dt * (wrong - right), -REVERSED_S), 2.0 * REVERSED_S)
     if wrong and watch.reversed_for > REVERSED_S:
         raise_trouble(watch, AXIS_REVERSED, math.inf, best)

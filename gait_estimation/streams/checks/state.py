@@ -63,6 +63,8 @@ WATCH = np.dtype(
         ("gravity", "f8", (SIGN_CHOICES, 3)),
         ("velocity", "f8", (SIGN_CHOICES, 3)),
         ("unrest", "f8", SIGN_CHOICES),
+        ("bias", "f8", 3),
+        ("rested_for", "f8"),
         ("sound_for", "f8"),
         ("reversed_for", "f8"),
         ("yaw_rate", "f8"),

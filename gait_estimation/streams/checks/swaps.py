@@ -21,14 +21,17 @@ POWER_MEMORY_S = 1.5
 SHANK_LAG_S = 0.1  # behind its thigh
 WALKING_POWER = 1.0  # (rad/s)² of a shank in slow walking; squats and sitting down leave a shank far below it
 SWINGING_POWER = 0.3  # of a thigh in slow walking
-OUTSWING = 1.5  # in power; a shank has 2 to 4.5 times its thigh's in walking, and about as much on stairs
+OUTSWING = 1.5  # in power; a shank has 2 to 4.5 times its thigh's in walking
+STAIRS_OUTSWING = 2.3  # up a stair the thigh turns faster, but is flung about no more than the shank
+FLUNG = 0.3  # m/s² of mean force
 IN_STEP = 0.75  # squats and jumps turn a thigh faster than its shank too, but both at the same moments
 OUTSWUNG_S = 1.0
 TRUST_S = 20.0  # of walking in the right order outweighs as much of squatting
 PAIRING_MEMORY_S = 8.0
-PAIRED_S = 3.0  # of walking, before sides are judged
+ALTERNATING = 0.3  # a smaller contrast, as in a jump with both legs, tells nothing
+PAIRED_S = 2.0  # of contrast, before sides are judged
 MISMATCH = -0.15  # a correlation; sound legs give 0.2 to 0.8
-LEGS_PAIRED_S = 10.0
+LEGS_PAIRED_S = 8.0
 OUTWARD = -0.12  # a correlation
 
 
@@ -50,8 +53,11 @@ def compare_segments(watches: Record, dt: float) -> None:
         _correlate(thigh.in_step, thigh.power, shank.power, dt / POWER_MEMORY_S)
         apart = _correlation(thigh.in_step) < IN_STEP
         upper, lower = thigh.mean_power, shank.mean_power
-        if upper > max(WALKING_POWER, OUTSWING * lower) and lower > SWINGING_POWER and apart:
+        needed = OUTSWING if thigh.mean_force > shank.mean_force + FLUNG else STAIRS_OUTSWING
+        if upper > max(WALKING_POWER, needed * lower) and lower > SWINGING_POWER and apart:
             thigh.outswung_for = min(thigh.outswung_for + dt, 3.0 * OUTSWUNG_S)
+        elif upper > lower > SWINGING_POWER:
+            thigh.outswung_for -= 0.3 * dt * (0.0 < thigh.outswung_for < OUTSWUNG_S)
         elif lower > max(WALKING_POWER, OUTSWING * upper):
             thigh.outswung_for = max(thigh.outswung_for - dt, -TRUST_S)
         if thigh.outswung_for > OUTSWUNG_S:
@@ -116,7 +122,7 @@ def _correlation(sums: Floats) -> float:
 
 @kernel
 def _pairing(keeper: Record, a: float, b: float, dt: float) -> float:
-    if math.isfinite(a + b):
+    if abs(a) > ALTERNATING and abs(b) > ALTERNATING:
         _correlate(keeper.pairing, a, b, dt / PAIRING_MEMORY_S)
         keeper.paired_for += dt
     return _correlation(keeper.pairing) if keeper.paired_for > PAIRED_S else math.nan
@@ -136,7 +142,7 @@ def _compare_legs(watches: Record, dt: float) -> None:
         left, right = watches[pair[LEFT]], watches[pair[RIGHT]]
         if _can_tell(left, LEGS_SWAPPED) and _can_tell(right, LEGS_SWAPPED):
             swing = _contrast(watches, pair, True)
-            if math.isfinite(swing):
+            if abs(swing) > ALTERNATING:
                 for watch in (left, right):
                     own = watch.late_power / watch.mean_power - 1.0
                     _correlate(watch.swing_yaw, own, watch.yaw_rate - watch.mean_yaw_rate, dt / PAIRING_MEMORY_S)

@@ -29,7 +29,7 @@ SHAKE_ERROR = 0.3  # of the shaking: impacts that fall between samples bias the 
 OFF_SCALE_S = 1.0
 DEAD_RATE = 0.12  # rad/s; a leg that is shaken as in walking turns five times as fast
 DEAD_SHAKE = 0.4  # m/s²
-DEAD_S = 1.0
+DEAD_S = 0.7  # of shaking; longer than a hop on a flat foot
 
 
 @kernel
@@ -41,7 +41,7 @@ def watch_units(watch: Record, acc: Vec, gyr: Vec, on_leg: bool, on_foot: bool, 
     watch.quick_force += share_of(dt, watch.age, QUICK_S) * (force - watch.quick_force)
     watch.shake += share * (abs(force - watch.quick_force) - watch.shake)
     if rate >= 0.0:
-        _watch_gyroscope(watch, rate, on_leg, dt)
+        _watch_gyroscope(watch, rate, on_leg and abs(force - watch.quick_force) > DEAD_SHAKE, dt)
     if watch.age < LONGEST_FLIGHT_S:
         return
     # Turned along with the sensor, the mean is gravity alone. In the sensor's axes it needs no gyroscope.
@@ -62,7 +62,7 @@ def watch_units(watch: Record, acc: Vec, gyr: Vec, on_leg: bool, on_foot: bool, 
 
 
 @kernel
-def _watch_gyroscope(watch: Record, rate: float, on_leg: bool, dt: float) -> None:
+def _watch_gyroscope(watch: Record, rate: float, leg_shakes: bool, dt: float) -> None:
     watch.mean_rate += dt / (dt + MEMORY_S) * (rate - watch.mean_rate)
     watch.quick_rate += dt / (dt + QUICK_S) * (min(rate, 3.0 * MAX_RATE) - watch.quick_rate)
     gentle = watch.shake < GENTLE_SHAKE and watch.mean_force < GRAVITY + GENTLE_SHAKE
@@ -71,7 +71,7 @@ def _watch_gyroscope(watch: Record, rate: float, on_leg: bool, dt: float) -> Non
         raise_trouble(watch, GYR_UNIT, 2.0 * HOLD_S, max(rate, watch.figure[GYR_UNIT]))
     elif watch.remaining[GYR_UNIT] > 0.0 and watch.shake < DEAD_SHAKE:
         watch.remaining[GYR_UNIT] += dt
-    dead = on_leg and watch.shake > DEAD_SHAKE and max(watch.quick_rate, watch.mean_rate) < DEAD_RATE
-    watch.dead_for = watch.dead_for + dt if dead else 0.0
+    dead = watch.shake > DEAD_SHAKE and watch.quick_rate < DEAD_RATE
+    watch.dead_for = watch.dead_for + dt * leg_shakes if dead else 0.0
     if watch.dead_for > DEAD_S:
         raise_trouble(watch, GYR_DEAD, HOLD_S, watch.mean_rate)
