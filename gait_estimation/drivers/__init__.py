@@ -7,6 +7,7 @@ from gait_estimation.drivers.fsr import Fsr
 from gait_estimation.drivers.iio import Iio
 from gait_estimation.drivers.microstrain import Microstrain
 from gait_estimation.drivers.moticon import Moticon
+from gait_estimation.drivers.simulated import Simulated
 from gait_estimation.drivers.witmotion import Witmotion
 from gait_estimation.drivers.ximu3 import Ximu3
 from gait_estimation.drivers.xsens import Xsens
@@ -21,6 +22,7 @@ DRIVERS: dict[str, type[Driver]] = {
     "iio": Iio,
     "moticon": Moticon,
     "fsr": Fsr,
+    "simulated": Simulated,
 }
 
 

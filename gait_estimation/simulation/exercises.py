@@ -1,6 +1,7 @@
 """Key frames of what is done on the spot. Each exercise begins and ends in upright standing."""
 
 import math
+from itertools import product
 from math import radians
 
 from gait_estimation.body.segments import GRAVITY, SIDES
@@ -68,6 +69,8 @@ def _jump(plan: Plan, height: float) -> None:
     take_off = plan.time
     _crouch(plan, 2 * speed / GRAVITY, knee=42, back=-0.01, lean=6, supports=0)
     plan.flights.append((take_off, plan.time))
+    for time, name in product((take_off, plan.time), ("pitch", "trunk_pitch")):
+        plan.keys[name].hold(time, radians(5))
     for leg in plan.legs:
         pitch = leg.keys["pitch"]
         roll_s = 0.14 * plan.height_m / speed  # from the flat foot to its toes, or back

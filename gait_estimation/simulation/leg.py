@@ -17,7 +17,7 @@ STRAIGHT = np.radians(0.7)
 KEY_STEP = 1e-4  # s, for rates at key frames
 # A swinging foot that would scuff is raised by smooth humps: the powers of the share of the swing done and to do, and
 # the shares at which each hump sees to the clearance.
-HUMPS = {(3, 3): (0.35, 0.45, 0.55, 0.65), (3, 7): (0.12, 0.2, 0.28), (7, 3): (0.72, 0.8, 0.88)}
+HUMPS = {(3, 10): (0.15, 0.22, 0.3), (3, 3): (0.4, 0.48, 0.56, 0.64), (7, 3): (0.72, 0.8, 0.88)}
 LEAST_PITCH, MAX_PITCH = np.radians((12, 72))  # of a foot that pushes off
 HEEL_KEYS = np.array([0.2, 0.36, 0.5, 0.63, 0.76, 0.88, 1.0])  # shares of the heel's rise
 

@@ -130,15 +130,17 @@ class Simulation:
         time = self._times(self._numbers(0.0, None)) if times is None else np.atleast_1d(np.asarray(times, float))
         return self._wearer.truth(time)
 
+    def truths(self) -> Iterator[Truth]:
+        """The truth of all samples in parts, so that memory stays bounded."""
+        return (self._wearer.truth(self._times(part)) for part in self._parts(0.0, None))
+
     def signals(self, start: float = 0.0, end: float | None = None) -> Signals:
         """The readings from `start` until before `end`, all at once."""
         return self._read(self._numbers(start, end))
 
     def chunks(self, start: float = 0.0, end: float | None = None) -> Iterator[Signals]:
         """The same in parts, so that memory stays bounded."""
-        numbers = self._numbers(start, end)
-        for first in range(0, len(numbers), CHUNK):
-            yield self._read(numbers[first : first + CHUNK])
+        return map(self._read, self._parts(start, end))
 
     def samples(self, start: float = 0.0, end: float | None = None) -> Iterator[Sample]:
         for chunk in self.chunks(start, end):
@@ -161,6 +163,10 @@ class Simulation:
     def _numbers(self, start: float, end: float | None) -> range:
         bounds = (start, self.duration if end is None else end)
         return range(*(math.ceil(bound * self.options.rate_hz - 1e-6) for bound in bounds))
+
+    def _parts(self, start: float, end: float | None) -> Iterator[range]:
+        numbers = self._numbers(start, end)
+        return (numbers[first : first + CHUNK] for first in range(0, len(numbers), CHUNK))
 
     def _times(self, numbers: range) -> Floats:
         return np.arange(numbers.start, numbers.stop) / self.options.rate_hz
@@ -214,5 +220,8 @@ def simulate(
     for name in [*(slip.sensor for slip in slips), *(() if isinstance(mounting, str) else mounting)]:
         if name not in sensors or name in INSOLE_NAMES:
             raise InputError(f"{name!r} is given a slip or a mounting, but is no IMU among the sensors.")
+    for slip in slips:
+        if not np.isfinite([slip.time, slip.angle, *slip.axis]).all() or not any(slip.axis):
+            raise InputError(f"the slip of {slip.sensor} needs a finite time and angle, and an axis that is not zero.")
     settings = checked(Options, options, "simulation")
     return Simulation(parse_script(script), sensors, mounting, errors or SensorErrors(), slips, settings)

@@ -173,10 +173,11 @@ def closing(last: Step, size: float) -> Step:
     slow = _walking(0.3, size)
     return replace(
         slow,
-        duration=max(0.85 * last.duration, 0.65),
+        duration=max((0.85 if last.forward else 1.1) * last.duration, 0.65),
         length=0.0,
         toe_out=0.0,
         swing_knee=min(last.swing_knee, 46),
+        swing_knee_at=0.4,
         swing_ankle=6.0,
         thigh_lag=None,
         thigh_overshoot=8.0,
@@ -192,11 +193,10 @@ def closing(last: Step, size: float) -> Step:
 
 def _impaired(step: Step, walk: Walk, swinging: str) -> Step:
     if walk.stiff_knee == swinging:
-        step = replace(
-            step, swing_knee=24, thigh_lag=None, circumduction=7, clearance=0.004, loaded_knee=9, swing_ankle=5
-        )
+        # The hip is hitched up and the leg swung round, or the foot would not clear the ground.
+        step = replace(step, swing_knee=31, swing_ankle=8, circumduction=10, clearance=0.002, thigh_overshoot=1)
     elif walk.stiff_knee:
-        step = replace(step, trailing_knee=10, leaving_knee=20)
+        step = replace(step, leaving_knee=24)
     if walk.dragged_foot == swinging:
         step = replace(step, swing_knee=min(step.swing_knee, 42), swing_ankle=-14, clearance=0, landing_pitch=2)
     return step

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from math import radians
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class Bout:
     def perform(self, steps: Sequence[Step]) -> dict[int, float]:
         """Gives the time at which each activity ended."""
         plan = self._plan
-        stance = {"width": 2 * plan.half_hips / self._size, "toe_out": 0.0}
+        stance: dict[str, Any] = {"width": 2 * plan.half_hips / self._size, "toe_out": 0.0}
         last = replace(steps[-1], **stance)
         steps = [*steps[:-1], last, replace(closing(last, self._size), **stance)]
         steps[:-1] = map(_leaving_time, steps, steps[1:])
@@ -128,8 +129,8 @@ class Bout:
         key("surge", 0.8, -surge)
         key("yaw", 1.0, carrying * radians(4.5) * vigour * math.copysign(1, step.length))
         key("trunk_yaw", 1.0, -carrying * radians(2.5) * vigour)
-        key("roll", LOADED_AT, carrying * radians(3.6 * step.vigour + step.circumduction / 3))
-        key("roll", 0.68, carrying * radians(0.3 * vigour + step.circumduction * 0.6))
+        key("roll", LOADED_AT, carrying * radians(3.6 * step.vigour - 0.7 * step.circumduction))
+        key("roll", 0.68, carrying * radians(0.3 * vigour - 0.6 * step.circumduction))
         key("roll", 1.0, -carrying * radians(0.9) * vigour)
         for name, mean in (("pitch", step.lean), ("trunk_pitch", 1.5 * step.lean)):
             key(name, 0.25, radians(mean - 0.8 * step.vigour))

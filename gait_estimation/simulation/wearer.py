@@ -85,9 +85,10 @@ class Wearer:
     def ground_force(self, side: str, time: Floats) -> tuple[Floats, Floats]:
         """In N, and where along the sole it acts."""
         _, own = self._own_time(time)
-        leg = self._legs[side]
-        load = np.maximum(leg.curves["load"](own), 0.0) * leg.contact(own)[1] * self._figure.weight(own)
-        return load * BODY_MASS_INDEX * self._plan.height_m**2 * GRAVITY, leg.curves["pressure_at"](own)
+        loads = {name: np.maximum(leg.curves["load"](own), 0) * leg.contact(own)[1] for name, leg in self._legs.items()}
+        share = loads[side] / np.maximum(loads["left"] + loads["right"], 1.0)  # a chair may bear the rest
+        force = share * self._figure.weight(own) * BODY_MASS_INDEX * self._plan.height_m**2 * GRAVITY
+        return force, self._legs[side].curves["pressure_at"](own)
 
     def _own_time(self, time: Floats) -> tuple[Floats, Floats]:
         """The rounds completed, and the time within the script."""
