@@ -54,6 +54,7 @@ STRIDER = np.dtype(
         ("on_shank", "?"),
         ("heard", "?"),  # the last frame had a usable reading
         ("assumed", "?"),  # lever and biases have their first values
+        ("proven", "?"),  # and have since given a sound stride
         ("tracking", "?"),
         ("swinging", "?"),  # from lifting until the stride is closed
         ("lost", "?"),  # this stride's rest was far from where it was expected
@@ -90,5 +91,5 @@ def new_striders(rows: list[int], height_m: float) -> Record:
     for strider, row in zip(striders, rows, strict=True):
         limb = FOOT_LIMB if row in FOOT else SHANK_LIMB
         strider["limb"] = tuple(limb._replace(lever=limb.lever * height_m))
-        strider["row"], strider["on_shank"], strider["harshness"] = row, row in SHANK, 1.0
+        strider["row"], strider["on_shank"] = row, row in SHANK
     return striders

@@ -5,7 +5,20 @@ import math
 from gait_estimation.body.arrays import Record
 from gait_estimation.body.compiled import kernel
 from gait_estimation.body.estimates import FAULT, SETTLING, VALID
-from gait_estimation.body.rotations import ZERO, Vec, add, angle_between, blend, norm, put_vec, scale, sub, unit, vec
+from gait_estimation.body.rotations import (
+    ZERO,
+    Vec,
+    across,
+    add,
+    angle_between,
+    blend,
+    norm,
+    put_vec,
+    scale,
+    sub,
+    unit,
+    vec,
+)
 from gait_estimation.body.segments import GRAVITY
 from gait_estimation.estimators.speed.stance import has_rested, rests, watch
 from gait_estimation.estimators.speed.strapdown import (
@@ -50,13 +63,13 @@ LOST_MISS, LOST_SPEED = 2.5, 0.5  # beyond both (the second in m/s), something e
 MAX_GYR_DOUBT = 0.1  # rad in a stride
 
 BEGIN_QUIET_S = 0.1
-BEGIN_ACC = 1.2  # m/s² from gravity
+BEGIN_ACC = 2.0  # m/s² from gravity
 LONGEST_UNRESTED_S = 3.0
 LONGEST_LANDING = 0.7  # of a stride; a pivot that has not rested by then is in its next swing
 LONGEST_LEVER = 0.55  # m
 MOST_LEVER_TILT = 0.9  # rad between the lever and the vertical, for a shank in mid-stance
 SHORTEST_STRIDE = 0.15  # m; less is a scuff, and is counted with the next stride
-PATIENCE_S = (1.3, 2.2)  # at least and at most; one leg rests for under 2.2 s in a stride at 0.25 m/s
+PATIENCE_S = (1.3, 2.6)  # at least and at most; one leg rests for less than that in a stride of 3 s
 
 
 @kernel
@@ -116,7 +129,8 @@ def advance(strider: Record, time: float, dt: float, acc: Vec, gyr: Vec, gyr_dou
 @kernel
 def _await_rest(strider: Record, time: float, dt: float, gyr: Vec) -> None:
     acc = vec(strider.smooth_acc)
-    quiet = norm(vec(strider.smooth_gyr)) < 0.7 * strider.limb.rest_rate and abs(norm(acc) - GRAVITY) < BEGIN_ACC
+    tilting = norm(across(vec(strider.smooth_gyr), unit(acc)))
+    quiet = tilting < 0.7 * strider.limb.rest_rate and abs(norm(acc) - GRAVITY) < BEGIN_ACC
     strider.quiet_for = strider.quiet_for + dt if quiet else 0.0
     if strider.quiet_for < BEGIN_QUIET_S:
         return
@@ -140,7 +154,7 @@ def _assume_sensor(strider: Record, up: Vec) -> None:
     doubt_lever(strider, up)
     forget(body.covariance, GYR_BIAS, 3, GYR_BIAS_STD)
     forget(body.covariance, ACC_BIAS, 3, ACC_BIAS_STD)
-    strider.assumed = True
+    strider.assumed, strider.proven, strider.harshness = True, False, max(strider.harshness, 1.0)
 
 
 @kernel
@@ -202,10 +216,13 @@ def _close(strider: Record) -> None:
     stride.length_std = math.hypot(doubt(body, TRAVEL, 2) / math.sqrt(2.0), floor)
     stride.rise_std = math.hypot(doubt(body, TRAVEL + 2, 1), floor)
     up, lever = vec(body.orientation[2]), vec(body.lever)
-    if norm(lever) > LONGEST_LEVER or (strider.on_shank and angle_between(scale(lever, -1.0), up) > MOST_LEVER_TILT):
+    askew = strider.on_shank and angle_between(scale(lever, -1.0), up) > MOST_LEVER_TILT
+    if askew or norm(lever) > LONGEST_LEVER or (strider.lost and not strider.proven):
         _assume_sensor(strider, up)
         strider.lost = True
     stride.status = FAULT if strider.gyr_doubt > MAX_GYR_DOUBT else SETTLING if strider.lost or from_rest else VALID
-    strider.started_at, strider.gyr_doubt = strider.landed_at, 0.0
+    strider.proven = strider.proven or stride.status == VALID
+    sound = stride.status != FAULT and not strider.lost
+    strider.started_at, strider.gyr_doubt = strider.landed_at if sound else math.nan, 0.0
     strider.patience = PATIENCE_S[1] if from_rest else min(PATIENCE_S[1], max(PATIENCE_S[0], stride.end - stride.start))
     clear_travel(body)
