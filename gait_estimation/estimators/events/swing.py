@@ -25,16 +25,20 @@ REST_PULL = 40.0  # 1/s; how fast rest brings the speed to zero
 LEAK = 0.3  # 1/s; bounds the speed's drift where there is no rest
 ACTIVITY_S = 0.05  # bridges the calm instant in the middle of a slow swing
 PLANTED_S = (0.04, 0.15)  # after a landing the foot is surely down for this time, even in running
+REST_S = 0.2  # a segment that is calm for this long has landed, whatever its speed seems to be
 SETTLE_S = 0.5  # and for this time while it grows ever calmer: a brisk foot never quite rests
 MAX_ACTIVITY = 30.0  # times that of rest; an impact must not be remembered for long
 TRAVEL_S = 0.5  # the memory of which way the leg has been going
 PUSH_OFF_S = 0.4  # the memory of the push-off's peak rate
 MIN_PUSH_OFF = 0.5  # rad/s
+UNLOAD_S = 0.1  # a foot with no push-off is raised up to this long before it moves forward
 LIFT_SHARE = 0.63  # of that peak: the rate collapses as the toes lose the ground
-FOOT_LANDING_SPEED, SHANK_LANDING_SPEED = 0.35, 0.5  # of the swing's peak speed; a faster leg is still in the air
+FOOT_LANDING_SPEED, SHANK_LANDING_SPEED = 0.4, 0.5  # of the swing's peak speed; a faster leg is still in the air
 HALTED_SPEED = 0.1  # of the same; a foot can now land with its toes still rising, as on stairs
 FOOT_JOLT, SHANK_JOLT = 4.5, 0.6  # m/s², by which the upward acceleration rises
+HARD_JOLT = 1.5  # m/s²; a shank that is jolted so hard has landed, even if its retraction goes on
 JOLT_S = 0.015  # within about this time; the end of the swing itself raises it more slowly
+MIN_SLAP = 1.0  # rad/s; only the ground brings the toes down faster than this and than the swing has raised them
 BRAKING_SHARE = 0.25  # of the foot's peak braking: it ends as the heel meets the ground
 RETRACTION_SHARE = 0.45  # of the shank's peak angular acceleration backward, which the ground ends too
 JOLT_WAIT_S = 0.12  # after the retraction; a soft landing has no jolt
@@ -48,7 +52,7 @@ SWING = np.dtype(
         for name in (
             *("time", "event", "landed", "lifted", "rate", "forward", "upward", "velocity", "speed", "activity"),
             *("travel", "moving_since", "push_off", "push_off_at", "lift", "top_speed", "top_rate", "effort"),
-            *("top_effort", "least_upward", "eased_at", "jolted_at", "calmest", "length"),
+            *("top_effort", "least_upward", "eased_at", "jolted_at", "calmest", "length", "sideways", "active_at", "rested_at", "struck_at"),
         )
     ],
     align=True,
@@ -58,8 +62,8 @@ SWING = np.dtype(
 @kernel
 def restart_swing(s: Record, time: float) -> None:
     s.swinging = s.armed = False
-    s.velocity = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = 0.0
-    s.time = s.moving_since = time
+    s.velocity = s.sideways = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = 0.0
+    s.time = s.moving_since = s.rested_at = time
     s.landed = s.lift = -math.inf
 
 
@@ -83,8 +87,8 @@ def follow_swing(s: Record, is_foot: bool, time: float, gyr: Vec, acc: Vec, orie
 def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, orientation: Mat) -> None:
     """Follows the forward speed of the point on which the segment rolls in stance, against the ground or the belt."""
     level = rotate(orientation, acc)
-    forward = dot(level, unit(cross(rotate(orientation, (0.0, 1.0, 0.0)), UP)))
-    upward = level[2] - GRAVITY
+    ahead = unit(cross(rotate(orientation, (0.0, 1.0, 0.0)), UP))
+    forward, upward = dot(level, ahead), level[2] - GRAVITY
     share = dt / (SMOOTH_S + dt)
     s.rate += share * (gyr[1] - s.rate)
     s.forward += share * (forward - s.forward)
@@ -93,6 +97,10 @@ def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, 
     lever, rest_rate = (FOOT_LEVER, FOOT_REST_RATE) if is_foot else (SHANK_LEVER, SHANK_REST_RATE)
     activity = min(MAX_ACTIVITY, dot(gyr, gyr) / rest_rate**2 + (s.forward**2 + s.upward**2) / REST_ACC**2)
     s.activity += (activity - s.activity) * dt / (ACTIVITY_S + dt)
+    if activity > 1.0:
+        s.active_at = time
+    if s.activity < 1.0:
+        s.rested_at = time
     rest = 0.0 if s.swinging else math.exp(-max(activity, s.activity))
     if not s.swinging and time - s.landed < SETTLE_S:
         if s.activity < s.calmest or PLANTED_S[0] < time - s.landed < PLANTED_S[1]:
@@ -100,7 +108,11 @@ def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, 
         if s.activity < s.calmest:
             s.calmest, s.push_off = s.activity, 0.0
     rolling = lever * s.rate * orientation[2][2]
-    s.speed = (s.velocity + s.forward * dt - rolling) * math.exp(-dt * (LEAK + REST_PULL * rest))
+    # The velocity is kept along and across the segment's own heading, as the level frame's heading can jump.
+    turned = (gyr[0] * orientation[2][0] + gyr[2] * orientation[2][2]) * dt / max(0.5, 1 - orientation[2][1] ** 2)
+    kept = math.exp(-dt * (LEAK + REST_PULL * rest))
+    s.speed = (s.velocity + s.forward * dt + turned * s.sideways - rolling) * kept
+    s.sideways = (s.sideways + cross(ahead, level)[2] * dt - turned * s.velocity) * kept
     s.velocity = s.speed + rolling
     s.travel += (s.speed - s.travel / TRAVEL_S) * dt
 
@@ -125,12 +137,12 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
     if s.push_off > MIN_PUSH_OFF and s.lift > s.moving_since - MIN_SWING_S:
         s.event = s.lift
     elif s.rate < 0:
-        s.event = s.moving_since  # a leg that is lifted without a push-off
+        s.event = min(s.moving_since, max(s.rested_at, s.moving_since - UNLOAD_S))  # a leg that is lifted without a push-off
     else:
         return NOTHING
     s.swinging, s.lifted, s.top_speed = True, s.event, s.speed
     s.top_rate = s.effort = s.top_effort = s.least_upward = s.length = 0.0
-    s.eased_at = s.jolted_at = math.inf
+    s.eased_at = s.jolted_at = s.struck_at = math.inf
     return LIFTED
 
 
@@ -139,14 +151,18 @@ def _foot_landing(s: Record, time: float, dt: float, upward_before: float) -> in
     """Once the foot is slow and its toes fall: at the ground's jolt, or the end of the braking if that comes first."""
     ready = s.speed < (FOOT_LANDING_SPEED if s.rate > 0 else HALTED_SPEED) * s.top_speed
     _watch(s, time, dt, ready, -s.forward, BRAKING_SHARE, upward_before, FOOT_JOLT)
-    return _land(s, time, min(s.eased_at, s.jolted_at))
+    if ready and s.rate > max(MIN_SLAP, -s.top_rate) and s.length > MIN_LENGTH:
+        s.struck_at = time
+    return _land(s, time, min(s.eased_at, s.jolted_at, s.struck_at))
 
 
 @kernel
 def _shank_landing(s: Record, time: float, dt: float, rate_before: float, upward_before: float) -> int:
-    """Once the shank is slow and swings back: when its retraction has eased and the ground's jolt has come."""
+    """Once the shank is slow and swings back: at a hard jolt, or when a soft one has come and retraction has eased."""
     ready = s.speed < SHANK_LANDING_SPEED * s.top_speed and s.rate > 0.1 * s.top_rate
     _watch(s, time, dt, ready, (s.rate - rate_before) / dt, RETRACTION_SHARE, upward_before, SHANK_JOLT)
+    if s.jolted_at <= time and s.rate > 0 and s.upward > s.least_upward + HARD_JOLT:
+        return _land(s, time, time - dt / 2)
     return _land(s, time, s.eased_at if time - s.eased_at > JOLT_WAIT_S else max(s.eased_at, s.jolted_at))
 
 
@@ -168,8 +184,9 @@ def _watch(
 
 @kernel
 def _land(s: Record, time: float, when: float) -> int:
-    at_rest = s.activity < 0.3 and time - s.lifted > MIN_SWING_S
-    if when > time and not at_rest and time - s.lifted < MAX_SWING_S:
+    if time - max(s.active_at, s.lifted + MIN_SWING_S) > REST_S:
+        when = min(when, time - REST_S)
+    if when > time and time - s.lifted < MAX_SWING_S:
         return NOTHING
     s.event = s.landed = min(when, time)
     s.swinging, s.armed, s.push_off, s.calmest = False, False, 0.0, math.inf

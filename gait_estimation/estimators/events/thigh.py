@@ -28,7 +28,8 @@ MIN_JOLT = 1.0  # m/s² above gravity
 KNEE_STOP = 0.8  # the straightening knee jolts the thigh too, but more forward than upward
 JOLT_SHARE = 0.2  # of the last landing's jolt
 JOLT_S = 0.2  # how long a landing's jolt lasts
-LOADED_EXTENSION = 0.12  # rad; a thigh that has come back this far has landed, however softly
+LOADED_EXTENSION = 0.3  # rad; a thigh that has come back this far has landed, however softly,
+LOADED_SHARE = 0.6  # or by this share of its flexion
 MAX_RISE_S = 0.08  # from a landing to the jolt that shows it
 
 THIGH_SWING = np.dtype(
@@ -91,13 +92,14 @@ def _lift(s: Record, time: float, dt: float, pitch: float) -> int:
 @kernel
 def _landing(s: Record, time: float) -> int:
     s.peak, s.front = max(s.peak, -s.rate), max(s.front, s.angle)
-    if s.front - s.angle < LOADED_EXTENSION / 4:
+    loaded = min(LOADED_EXTENSION, LOADED_SHARE * (s.front - s.back))
+    if s.front - s.angle < loaded / 3:
         s.extending_since = time
     if time - s.lifted < MIN_SWING_S:
         return NOTHING
     if -s.rate < SLOWED * s.peak and s.upward - KNEE_STOP * max(s.forward, 0.0) > max(MIN_JOLT, JOLT_SHARE * s.jolt):
         s.event = max(s.rising_since, time - MAX_RISE_S)
-    elif s.front - s.angle > LOADED_EXTENSION or time - s.lifted > MAX_SWING_S:
+    elif s.front - s.angle > loaded or time - s.lifted > MAX_SWING_S:
         s.event = s.extending_since
     else:
         return NOTHING

@@ -11,10 +11,18 @@ PLACE_GAIN = 0.25  # how much of each stride goes into the landmarks' places
 PERIOD_GAIN = 0.4  # how much of a measured stride time goes into the period, over one cycle's landmarks, if it is
 STEADY = 0.04  # off by much less than this share; a greater change is a new pace, and is taken nearly whole
 CARRY = 0.4  # of a landmark's earliness or lateness, as a share: how much the rest of the cycle shows it too
+OWN_TRUST = 1.0
+OTHER_TRUST = 0.7
+MAX_NUDGE = 0.08
+ODD = 0.04
 MAX_CHANGE = 1.6  # a stride that is longer or shorter than the last by this factor begins a new rhythm
 GRACE, MAX_GRACE_S = 0.25, 0.45  # of a stride: a landmark that is later than this is a missed step
 RESUME_S = 4.0  # a rhythm outlasts a silence of this length
 SWING_SHARES = (0.15, 0.8)  # of a stride, from the slowest walk to a sprint
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
 
 
 class Rhythm:
@@ -57,6 +65,7 @@ class Rhythm:
             self._end_stride(time, measured, fits)
         elif landmark == LIFT and not self.locked and time < self._resume_until:
             self.locked, self.strike = True, time - self.places[LIFT] * self.period
+            self.next_strike = self.strike + self.period
         elif landmark == LIFT and self.swinging:
             self.locked = False
         self._times[landmark] = time
@@ -74,15 +83,16 @@ class Rhythm:
     def _end_stride(self, time: float, duration: float, fits: bool) -> None:
         swing = time - self._times[LIFT]
         whole = MIN_STRIDE_S < duration < MAX_STRIDE_S and SWING_SHARES[0] < swing / duration < SWING_SHARES[1]
-        if whole and (fits or time > self._resume_until):
+        if whole and (fits or self._times[STRIKE] > self._resume_until - RESUME_S or time > self._resume_until):
             if not fits:
                 self.period, self._strides = duration, 0
             self._strides += 1
             gain = max(PLACE_GAIN, 1 / (self._strides + 1))
             for landmark in (OTHER_LIFT, OTHER_STRIKE, LIFT):
                 if (place := (self._times[landmark] - self.strike) / duration) > 0:
-                    self.places[landmark] += gain * (place - self.places[landmark])
-            self.locked = True
+                    change = place - self.places[landmark]
+                    self.places[landmark] += gain * (_within(change, ODD) if self._strides > 2 else change)
+            self.locked, self._resume_until = True, -math.inf
         else:
             self.locked = time < self._resume_until
         self.strike = time
@@ -94,6 +104,12 @@ class Rhythm:
             self.locked = landmark != LIFT  # the other leg may stumble, or its sensor; this leg's own lift must fit
             return
         pace = self.period * (1 + CARRY * lateness)
-        self.next_strike = time + (1 - place) * pace
+        foretold = time + (1 - place) * pace
+        if landmark == STRIKE:
+            self.next_strike = foretold
+        elif landmark == LIFT:
+            self.next_strike += OWN_TRUST * (foretold - self.next_strike)
+        else:
+            self.next_strike += OTHER_TRUST * _within(foretold - self.next_strike, MAX_NUDGE * self.period)
         awaited = 1.0 if self.swinging else self.places[LIFT]
         self.deadline = time + max(0.0, awaited - place) * pace + min(GRACE * self.period, MAX_GRACE_S)
