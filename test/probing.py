@@ -146,11 +146,11 @@ def angles_deg(messages):
 
 
 @contextlib.contextmanager
-def running(*command, log, **settings):
+def running(*command, log, quiet=False):
     """A command as a terminal would start it, in a process group of its own. Its output goes to the file `log`."""
     with open(log, "w") as output:
         process = subprocess.Popen(
-            [str(part) for part in command], stdout=output, stderr=output, start_new_session=True, **settings
+            [str(part) for part in command], stdout=output, stderr=output, start_new_session=True
         )
     try:
         yield process
@@ -160,7 +160,7 @@ def running(*command, log, **settings):
             process.wait(30)
         finally:
             process.kill()
-            print(Path(log).read_text())
+            print("" if quiet else Path(log).read_text())
 
 
 def children_of(process):

@@ -1,0 +1,37 @@
+"""The assistance as a ROS node: from /gait/right/phase to /gait/right/torque. Start `gait run simulated` beside it."""
+
+import contextlib
+import time
+
+import rclpy
+from assistance import Assistance
+from rclpy.executors import ExternalShutdownException
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Float64
+
+from gait_estimation.msg import GaitPhase
+
+PERIOD_S = 0.005
+NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # a queue would only hold old phases
+
+
+class AssistanceNode(Node):
+    def __init__(self) -> None:
+        super().__init__("assistance", namespace="gait")
+        self._assistance = Assistance()
+        self._motor = self.create_publisher(Float64, "right/torque", 1)
+        self.create_subscription(GaitPhase, "right/phase", self._hear, NEWEST_ONLY)
+        self.create_timer(PERIOD_S, self._command)
+
+    def _hear(self, message: GaitPhase) -> None:
+        self._assistance.hear(message.phase, message.rate, message.status == GaitPhase.VALID, time.monotonic())
+
+    def _command(self) -> None:
+        self._motor.publish(Float64(data=self._assistance.torque(time.monotonic(), PERIOD_S)))
+
+
+if __name__ == "__main__":
+    rclpy.init()
+    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+        rclpy.spin(AssistanceNode())

@@ -1,0 +1,217 @@
+"""Failures in the field, on running estimators. The test plays the sensors' drivers and the controller."""
+
+import os
+import random
+import signal
+import sys
+import threading
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from probing import KNEE, LEG, Probe, angles_deg, new_namespace, running, time_of, values_of, wait_until, write_rig
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Imu
+from simulated import run
+from std_msgs.msg import Float64
+
+from gait_estimation.body.estimates import NO_DATA, VALID
+from gait_estimation.body.rig import load_rig
+from gait_estimation.body.segments import ANGLE_INDEX
+from gait_estimation.nodes.graph import graph_of
+from gait_estimation.nodes.options import Options
+from gait_estimation.nodes.outputs import OUTPUT_TOPICS
+from gait_estimation.nodes.reporter import ERROR, OK, WARN
+from gait_estimation.nodes.supervisor import Supervisor
+from gait_estimation.pipeline import Pipeline
+from gait_estimation.recordings import wire
+from gait_estimation.simulation import simulate
+
+ANKLE = ANGLE_INDEX["right_ankle_dorsiflexion"]
+TIMEOUT_S = MAX_DELAY_S = 0.25  # wide, for a busy machine
+SETTLED_S = 8.0
+STEADY_TOPICS = ("joint_angles", "left/phase", "right/phase", "walking_speed")
+
+
+class Bench:
+    def __init__(self, probe, rig, pid):
+        self.probe, self.rig, self.pid = probe, rig, pid
+        self.wearer = simulate("walk 120", sensors=LEG)
+        self.samples = list(self.wearer.samples())
+        reliable, best_effort = (ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT)
+        self._publishers = {
+            name: probe.create_publisher(Imu, f"{name}/imu/data_raw", QoSProfile(depth=100, reliability=reliability))
+            for name, reliability in zip(LEG, (reliable, best_effort, reliable), strict=True)
+        }
+        self.listeners = probe.listeners(self._publishers.values(), "angles")
+        self.spoil, self.epoch = None, 0.0
+
+    def send(self, sample, frames="gait/"):
+        self._publishers[sample.sensor].publish(wire.encode_sample(sample, frames))
+
+    def replayed(self, samples):
+        """Sends them as fast as they are taken, and returns the angles' messages."""
+        started = time.time()
+        before = time_of(self.probe.await_message("joint_angles"))
+        for count, sample in enumerate(samples, 1):
+            self.send(sample, "replay/")
+            if count % 99 == 0:
+                self.listeners.catch_up()
+        self.listeners.catch_up()
+        self.probe.await_message("joint_angles", lambda message: not message.status.any())
+        return [message for message in self.probe.frames("joint_angles", started) if time_of(message) != before]
+
+    def start(self, seconds):
+        """The first seconds, with stamps from 1 s on."""
+        return [sample._replace(time=sample.time + 1) for sample in self.samples if sample.time < seconds]
+
+    @contextmanager
+    def walking(self):
+        """Live samples, from a wearer who has been walking for a while. `spoil` may change or drop each."""
+        stop, self.spoil, self.epoch = threading.Event(), lambda sample: sample, time.time() - SETTLED_S
+
+        def feed():
+            for count, sample in enumerate(self.samples, 1):
+                early_s = self.epoch + sample.time - time.time()
+                if stop.wait(max(early_s, 0.0)):
+                    return
+                if sent := self.spoil(sample._replace(time=self.epoch + sample.time)):
+                    self.send(sent)
+                if count % 99 == 0 and sample.time < SETTLED_S:
+                    self.listeners.catch_up()
+
+        feeder = threading.Thread(target=feed)
+        feeder.start()
+        try:
+            self.probe.await_message("joint_angles", lambda message: (message.status[[KNEE, ANKLE]] == VALID).all())
+            yield
+        finally:
+            stop.set()
+            feeder.join()
+
+    def knee_error_deg(self, since):
+        times, angles = angles_deg(self.probe.frames("joint_angles", since))
+        return angles[:, KNEE] - np.degrees(self.wearer.truth(times - self.epoch).angles[:, KNEE])
+
+
+@pytest.fixture(scope="module")
+def bench(dds, tmp_path_factory):
+    rig = write_rig(tmp_path_factory.mktemp("rig") / "rig.yaml", {name: {} for name in LEG}, timeout_s=TIMEOUT_S)
+    options = Options.of(rig=rig, namespace=new_namespace(), max_delay_s=MAX_DELAY_S)
+    with Supervisor() as supervisor, Probe(options.namespace, {**OUTPUT_TOPICS, "right/torque": Float64}) as probe:
+        supervisor.start(graph_of(options))
+        bench = Bench(probe, load_rig(rig), *supervisor.pids().values())
+        with closing(bench.listeners):
+            yield bench
+
+
+def test_outputs_keep_coming_when_every_sensor_is_silent(bench):
+    probe = bench.probe
+    with bench.walking():
+        probe.await_message("right/phase", lambda message: message.status == VALID)
+        probe.await_message("walking_speed", lambda message: message.status == VALID)
+    probe.await_status("right_thigh", lambda status: "is silent" in status.message)
+    since = time.time()
+    wait_until(lambda: all(len(probe.messages(topic, since)) >= 5 for topic in STEADY_TOPICS), "all were repeated")
+    for topic in STEADY_TOPICS:
+        assert not any(np.any(message.status) for message in probe.messages(topic, since))
+    held = probe.messages("joint_angles", since)[-1]
+    assert np.isfinite(held.angle).all() and held.angle[KNEE] != 0
+
+
+def test_a_silent_topic_is_named_with_the_likely_cause(bench):
+    status = bench.probe.await_status("right_foot", lambda status: status.level == ERROR and "nothing" in status.message)
+    assert f"{bench.probe.get_namespace()}/right_foot/imu/data_raw is silent" in status.message
+
+
+def test_reliable_and_best_effort_publishers_both_connect_and_are_measured(bench):
+    with bench.walking():
+        for name in ("right_thigh", "right_shank"):
+            values = values_of(bench.probe.await_status(name, lambda status: status.level == OK))
+            assert float(values["rate_hz"]) == pytest.approx(100, abs=1)
+            assert float(values["loss"]) == 0 and 0 <= float(values["delay_s"]) < 60
+
+
+def test_one_silent_sensor_stops_its_own_joint_alone_and_recovers(bench):
+    probe = bench.probe
+    with bench.walking():
+        silent_from = time.time()
+        bench.spoil = lambda sample: None if sample.sensor == "right_foot" and sample.time > silent_from else sample
+        probe.await_message("joint_angles", lambda m: (m.status[KNEE], m.status[ANKLE]) == (VALID, NO_DATA))
+        probe.await_status("right_foot", lambda status: status.level == ERROR and "right_foot" in status.message)
+        late = [m for m in probe.messages("joint_angles", silent_from) if time_of(m) > silent_from + TIMEOUT_S + 0.01]
+        assert late and not any(message.status[ANKLE] for message in late)
+        bench.spoil = lambda sample: sample
+        probe.await_message("joint_angles", lambda message: message.status[ANKLE] == VALID)
+
+
+def test_a_backlog_is_worked_off_and_never_valid(bench):
+    probe = bench.probe
+    with bench.walking():
+        os.kill(bench.pid, signal.SIGSTOP)
+        stopped = time.time()
+        time.sleep(1.3)
+        resumed = time.time()
+        os.kill(bench.pid, signal.SIGCONT)
+        probe.await_message("joint_angles", lambda m: m.status[KNEE] == VALID and time_of(m) > resumed)
+        probe.await_status("angles+phase+speed", lambda status: "s old" in status.message, since=resumed)
+    for topic in ("joint_angles", "right/phase"):
+        old = [m for m in probe.messages(topic) if stopped + 0.1 < time_of(m) < resumed - TIMEOUT_S - MAX_DELAY_S]
+        assert len(old) > 20 and not any(np.any(message.status) for message in old)
+    assert np.nanstd(bench.knee_error_deg(resumed)) < 3
+
+
+@pytest.mark.parametrize("stamp", [0.0, 1234.5])
+def test_stamps_that_are_zero_or_stuck_give_way_to_the_arrival_time(bench, stamp):
+    with bench.walking():
+        bench.spoil = lambda sample: sample._replace(time=stamp)
+        status = bench.probe.await_status("right_thigh", lambda status: "time of arrival" in status.message)
+        assert status.level >= WARN
+        now = time.time()
+        bench.probe.await_message("joint_angles", lambda m: m.status[KNEE] == VALID and time_of(m) > now)
+
+
+def test_a_jump_back_starts_afresh_and_order_and_a_late_message_change_nothing(bench):
+    samples, shuffle = bench.start(SETTLED_S), random.Random(0)
+    first = bench.replayed(samples)
+    shuffled = sorted(samples, key=lambda sample: (sample.time, shuffle.random()))
+    shuffled.insert(1500, samples[30])
+    second = bench.replayed(shuffled)
+    assert len(first) == len(samples) // 3 and first[-1].status[KNEE] == VALID
+    assert second == first
+    offline = run(bench.wearer, samples=samples, pipeline=Pipeline(bench.rig))
+    np.testing.assert_allclose([message.angle for message in first], offline.angles, atol=1e-9)
+
+
+def test_arrival_stamps_in_bursts_with_stalls(bench):
+    def arrival(sample):
+        """A port that is read every 16 ms, by a computer that stalls for 0.1 s every 3 s."""
+        period, part = divmod(np.ceil(sample.time / 0.016) * 0.016, 3.0)
+        latest[sample.sensor] = max(3 * period + max(part, 0.1), latest[sample.sensor] + 5e-5)
+        return latest[sample.sensor]
+
+    samples, latest = bench.start(14), dict.fromkeys(LEG, 0.0)
+    clean_times, clean = angles_deg(bench.replayed(samples))
+    times, angles = angles_deg(bench.replayed([sample._replace(time=arrival(sample)) for sample in samples]))
+    compared = (times > 1 + SETTLED_S) & (times < 14.8)
+    # Such stamps are late by an amount that they cannot show.
+    errors = [angles[compared, KNEE] - np.interp(times[compared] - late, clean_times, clean[:, KNEE]) for late in np.arange(0, 0.016, 0.001)]
+    assert np.isfinite(errors[0]).mean() > 0.9
+    assert min(np.sqrt(np.nanmean(error**2)) for error in errors) < 0.5
+
+
+def test_the_example_node_assists_in_late_stance_and_stops_when_the_estimator_does(bench, tmp_path):
+    probe, example = bench.probe, Path(__file__).parents[2] / "examples/assistance_node.py"
+    command = (sys.executable, example, "--ros-args", "-r", f"__ns:={probe.get_namespace()}")
+    with running(*command, log=tmp_path / "log") as node, bench.walking():
+        probe.await_message("right/torque", lambda torque: torque.data > 3)
+        os.kill(bench.pid, signal.SIGSTOP)
+        try:
+            since = time.time() + 1.0
+            wait_until(lambda: len(probe.messages("right/torque", since)) > 150, "more than a swing had passed")
+        finally:
+            os.kill(bench.pid, signal.SIGCONT)
+        assert not any(torque.data for torque in probe.messages("right/torque", since))
+    assert node.returncode == 0

@@ -1,0 +1,51 @@
+"""The example that is a node runs in nodes/test_faults.py."""
+
+import itertools
+from pathlib import Path
+
+import pytest
+
+from gait_estimation.drivers import simulated
+
+
+@pytest.fixture(autouse=True)
+def examples(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "examples")
+
+
+class MadeUpClock:
+    now = 1.7e9
+
+    def time(self):
+        return self.now
+
+    monotonic = time
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+
+def test_the_watchdog_ends_the_push_gently():
+    from assistance import Assistance
+
+    for valid_again in (True, False):
+        assistance = Assistance()
+        assistance.hear(0.46, 0.0, True, 0.0)
+        assert [assistance.torque(0.0, 0.01) for _ in range(6)] == pytest.approx([1, 2, 3, 4, 5, 5])
+        if not valid_again:
+            assistance.hear(0.46, 0.0, False, 0.01)
+        now = 0.2 if valid_again else 0.01  # silence, or a status that is not VALID
+        assert [assistance.torque(now, 0.01) for _ in range(6)] == pytest.approx([4, 3, 2, 1, 0, 0])
+
+
+def test_the_loop_pushes_once_a_stride_and_never_in_standing(tmp_path, monkeypatch):
+    import assistance_loop
+
+    clock = MadeUpClock()
+    for module in (assistance_loop, simulated):
+        monkeypatch.setattr(module, "time", clock)
+    rig = tmp_path / "rig.yaml"
+    rig.write_text("sensors: {right_shank: {driver: simulated, script: 'walk 12, stand 9'}, right_foot: {driver: simulated}}")
+    torques = list(itertools.islice(assistance_loop.torques(rig), 18 * 200))
+    pushes = sum(before <= 4 < after for before, after in itertools.pairwise(torques))
+    assert 6 <= pushes <= 12 and not any(torques[15 * 200 :])
