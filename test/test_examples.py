@@ -45,7 +45,9 @@ def test_the_loop_pushes_once_a_stride_and_never_in_standing(tmp_path, monkeypat
     for module in (assistance_loop, simulated):
         monkeypatch.setattr(module, "time", clock)
     rig = tmp_path / "rig.yaml"
-    rig.write_text("sensors: {right_shank: {driver: simulated, script: 'walk 12, stand 9'}, right_foot: {driver: simulated}}")
+    rig.write_text(
+        "sensors: {right_shank: {driver: simulated, script: 'walk 12, stand 9'}, right_foot: {driver: simulated}}"
+    )
     torques = list(itertools.islice(assistance_loop.torques(rig), 18 * 200))
     pushes = sum(before <= 4 < after for before, after in itertools.pairwise(torques))
     assert 6 <= pushes <= 12 and not any(torques[15 * 200 :])

@@ -32,7 +32,7 @@ def demo(
     phase: options.PhaseOption = None,
     speed: options.SpeedOption = None,
     processes: graph_options.ProcessesOption = "shared",
-    namespace: graph_options.NamespaceOption = "gait_demo",  # so that no real controller takes the walk for its wearer's
+    namespace: graph_options.NamespaceOption = "gait_demo",  # no real controller must act on this walk
     record: graph_options.RecordOption = None,
 ) -> None:
     """Watch a simulated wearer walk through the ROS graph, and see the errors against the truth."""

@@ -13,7 +13,7 @@ from gait_estimation.nodes.watchdog import Watchdog
 from gait_estimation.pipeline import Pipeline
 from gait_estimation.streams.findings import Finding
 
-FIGURES = ("rate_hz", "loss", "samples", "late")
+FIGURES = ("rate_hz", "loss", "samples", "lost", "late")
 DISCOVERY_S = 5.0  # a topic that is silent for so long after the start is not merely still being discovered
 
 
@@ -58,7 +58,7 @@ class EstimatorDiagnostics:
             )
 
     def _report_sensors(self) -> None:
-        findings, figures = self._pipeline.findings(), getattr(self._pipeline.synchroniser, "figures", dict)()
+        findings, figures = self._pipeline.findings(), self._pipeline.synchroniser.figures()
         # An episode that began and ended between two reports is shown once.
         shown = [finding for finding in findings if finding.end is None or finding not in self._reported]
         self._reported = set(findings)
@@ -68,7 +68,7 @@ class EstimatorDiagnostics:
             for finding in (finding for finding in shown if finding.sensor == sensor):
                 level = ERROR if finding.severity == "fault" and finding.end is None else WARN
                 problems.append(Problem(finding.kind, level, finding.message))
-            values = {name: getattr(figures[sensor], name) for name in FIGURES if sensor in figures}
+            values = {name: getattr(figures[sensor], name) for name in FIGURES}
             self._reporter.add(sensor, problems, {"topic": inputs[0].topic, **values, "delay_s": inputs[0].delay_s})
 
     def _topic_problems(self, source: SampleInput) -> Iterator[Problem]:

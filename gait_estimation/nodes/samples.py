@@ -74,7 +74,9 @@ class RawSubscriptions:
             for subscription, other in self._members:
                 with subscription.handle:
                     while taken := subscription.handle.take_message(subscription.msg_type, True):
-                        waiting.append((taken[1]["received_timestamp"], other, taken[0]))
+                        waiting.append(
+                            (taken[1]["received_timestamp"] or taken[1]["source_timestamp"], other, taken[0])
+                        )
         for _, other, message in sorted(waiting, key=lambda entry: entry[0]):
             other(message)
 

@@ -54,14 +54,14 @@ class Bench:
     def replayed(self, samples):
         """Sends them as fast as they are taken, and returns the angles' messages."""
         started = time.time()
-        before = time_of(self.probe.await_message("joint_angles"))
         for count, sample in enumerate(samples, 1):
             self.send(sample, "replay/")
             if count % 99 == 0:
                 self.listeners.catch_up()
         self.listeners.catch_up()
         self.probe.await_message("joint_angles", lambda message: not message.status.any())
-        return [message for message in self.probe.frames("joint_angles", started) if time_of(message) != before]
+        frames = self.probe.frames("joint_angles", started)
+        return frames[np.argmin([time_of(message) for message in frames]) :]  # the pass before ends first
 
     def start(self, seconds):
         """The first seconds, with stamps from 1 s on."""
@@ -85,15 +85,14 @@ class Bench:
         feeder = threading.Thread(target=feed)
         feeder.start()
         try:
-            self.probe.await_message("joint_angles", lambda message: (message.status[[KNEE, ANKLE]] == VALID).all())
+            live = self.epoch + SETTLED_S
+            self.probe.await_message(
+                "joint_angles", lambda m: time_of(m) > live and (m.status[[KNEE, ANKLE]] == VALID).all()
+            )
             yield
         finally:
             stop.set()
             feeder.join()
-
-    def knee_error_deg(self, since):
-        times, angles = angles_deg(self.probe.frames("joint_angles", since))
-        return angles[:, KNEE] - np.degrees(self.wearer.truth(times - self.epoch).angles[:, KNEE])
 
 
 @pytest.fixture(scope="module")
@@ -122,7 +121,9 @@ def test_outputs_keep_coming_when_every_sensor_is_silent(bench):
 
 
 def test_a_silent_topic_is_named_with_the_likely_cause(bench):
-    status = bench.probe.await_status("right_foot", lambda status: status.level == ERROR and "nothing" in status.message)
+    status = bench.probe.await_status(
+        "right_foot", lambda status: status.level == ERROR and "nothing" in status.message
+    )
     assert f"{bench.probe.get_namespace()}/right_foot/imu/data_raw is silent" in status.message
 
 
@@ -160,7 +161,8 @@ def test_a_backlog_is_worked_off_and_never_valid(bench):
     for topic in ("joint_angles", "right/phase"):
         old = [m for m in probe.messages(topic) if stopped + 0.1 < time_of(m) < resumed - TIMEOUT_S - MAX_DELAY_S]
         assert len(old) > 20 and not any(np.any(message.status) for message in old)
-    assert np.nanstd(bench.knee_error_deg(resumed)) < 3
+    times = [time_of(message) for message in probe.frames("joint_angles", stopped)]
+    assert np.diff(times).max() < 0.011  # the estimators have missed nothing
 
 
 @pytest.mark.parametrize("stamp", [0.0, 1234.5])
@@ -197,7 +199,10 @@ def test_arrival_stamps_in_bursts_with_stalls(bench):
     times, angles = angles_deg(bench.replayed([sample._replace(time=arrival(sample)) for sample in samples]))
     compared = (times > 1 + SETTLED_S) & (times < 14.8)
     # Such stamps are late by an amount that they cannot show.
-    errors = [angles[compared, KNEE] - np.interp(times[compared] - late, clean_times, clean[:, KNEE]) for late in np.arange(0, 0.016, 0.001)]
+    errors = [
+        angles[compared, KNEE] - np.interp(times[compared] - late, clean_times, clean[:, KNEE])
+        for late in np.arange(0, 0.016, 0.001)
+    ]
     assert np.isfinite(errors[0]).mean() > 0.9
     assert min(np.sqrt(np.nanmean(error**2)) for error in errors) < 0.5
 

@@ -50,7 +50,9 @@ def computers(dds):
         prefixes = []
         for pid, address, peer in zip(hosts, ADDRESSES, ADDRESSES[::-1], strict=True):
             prefix = ["nsenter", f"--target={pid}", "--net", "--mount", f"--wd={os.getcwd()}"]
-            subprocess.run([*prefix, "sh", "-c", f"ip addr add {address}/24 dev cable && ip link set cable up"], check=True)
+            subprocess.run(
+                [*prefix, "sh", "-c", f"ip addr add {address}/24 dev cable && ip link set cable up"], check=True
+            )
             prefixes.append([*prefix, "env", f"ROS_STATIC_PEERS={peer}"])
         for prefix in prefixes:
             state = [*prefix, "ip", "link", "show", "cable"]

@@ -5,16 +5,10 @@ import itertools
 import subprocess
 import sys
 
-import numpy as np
-import pandas as pd
-from published import assert_published, estimate
 from probing import GAIT, START_PATIENCE_S, Probe, new_namespace, running, time_of, wait_until, write_rig
+from published import assert_published, estimate
 from sensor_msgs.msg import Imu
 
-from gait_estimation.body.estimates import VALID
-from gait_estimation.body.segments import ANGLE_NAMES, SIDES
-from gait_estimation.cli.main import main
-from gait_estimation.nodes.encoding import EVENT_NUMBERS, SIDE_NUMBERS
 from gait_estimation.recordings import TableWriter
 from gait_estimation.simulation import simulate
 
@@ -49,7 +43,17 @@ def test_humbles_executor_with_methods_as_parameters(dds, tmp_path):
     nodes = (sys.executable, "-c", WITHOUT_EVENTS_EXECUTOR, "angles", "phase", "speed", "--ros-args", *parameters)
     with Probe(namespace) as probe, running(*nodes, log=tmp_path / "log") as estimators:
         probe.await_outputs()
-        play = (*GAIT, "play", recording, "--rate", "20", "--namespace", namespace, "--wait-for", "angles")
+        play = (
+            *GAIT,
+            "play",
+            recording,
+            "--rate",
+            "20",
+            "--namespace",
+            namespace,
+            "--wait-for=angles",
+            "--wait-for=probe",
+        )
         subprocess.run(play, check=True, timeout=START_PATIENCE_S)
         assert_published(probe, tables)
     assert estimators.returncode == 0
