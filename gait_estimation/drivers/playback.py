@@ -63,8 +63,8 @@ class Playback:
     def has(self, sensor: str, time: float) -> bool:
         """Whether the sensor was recorded at this time."""
         times = (self._tracks.get((sensor, ImuSample)) or self._tracks[sensor, InsoleSample]).times
-        after = bisect_right(times, self._recorded(time) + 1e-6)
-        return not 0 < after < len(times) or times[after] - times[after - 1] <= MAX_GAP_S
+        after = bisect_right(times, (time := self._recorded(time)) + 1e-6)
+        return (times[after] if after < len(times) else time) - (times[after - 1] if after else time) <= MAX_GAP_S
 
     def imu(self, sensor: str, time: float) -> tuple[Triple, Triple]:
         """Acceleration and angular rate."""
