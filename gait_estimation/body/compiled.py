@@ -29,4 +29,4 @@ def kernel(function: Function) -> Function:
     """Compiles on first use and caches on disk. NaN keeps its meaning, and division by zero does not raise."""
     # numba watches only a kernel's own file, and would run stale copies of kernels and constants from other files.
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename)):08x}"
-    return cast(Function, njit(cache=True, error_model="numpy", fastmath={"contract"})(function))
+    return cast(Function, njit(cache=True, no_cfunc_wrapper=True, error_model="numpy", fastmath={"contract"})(function))

@@ -8,18 +8,20 @@ from gait_estimation.body.estimates import SETTLING, VALID, JointAngles
 from gait_estimation.body.motion import Motion
 from gait_estimation.body.rotations import mat, vec
 from gait_estimation.body.samples import Frame
-from gait_estimation.body.segments import DISTAL, JOINT_COUNT, PROXIMAL
+from gait_estimation.body.segments import ANGLE_SIGNS, DISTAL, JOINT_COUNT, PROXIMAL, TRANSVERSE
 from gait_estimation.estimators.angles.joints import put_joint, worse
 from gait_estimation.estimators.method import AngleMethod
 
-MAX_STD = (0.07, 0.12, 0.2)
+MAX_FILTER_STD = (0.07, 0.12, 0.22)  # rad, per plane; with more doubt in any of them, a joint is not valid
+MAX_ZERO_STD = 0.17  # rad
+SKIN_STD = 0.045  # rad; a sensor on the skin does not quite follow the bone
 
 
 class Chain(AngleMethod):
     def step(self, frame: Frame, motion: Motion) -> JointAngles:
         out = JointAngles.unknown(frame.time)
         _read_joints(
-            motion.status, motion.orientation, motion.gyr, motion.joint_std, motion.zero_std,
+            motion.status, motion.orientation, motion.gyr, motion.joint_std, motion.zero_std, motion.twist_zero,
             out.angle, out.velocity, out.std, out.status,
         )  # fmt: skip
         return out
@@ -27,27 +29,20 @@ class Chain(AngleMethod):
 
 @kernel
 def _read_joints(
-    segment_status: Codes, orientation: Floats, gyr: Floats, joint_std: Floats, zero_std: Floats,
+    segment_status: Codes, orientation: Floats, gyr: Floats, joint_std: Floats, zero_std: Floats, twist_zero: Floats,
     angle: Floats, velocity: Floats, std: Floats, status: Codes,
 ) -> None:  # fmt: skip
     for joint in range(JOINT_COUNT):
-        above, below = PROXIMAL[joint], DISTAL[joint]
+        above, below, first = PROXIMAL[joint], DISTAL[joint], 3 * joint
         both = worse(int(segment_status[above]), int(segment_status[below]))
         if both in (VALID, SETTLING):
-            put_joint(
-                angle,
-                velocity,
-                joint,
-                mat(orientation[above]),
-                mat(orientation[below]),
-                vec(gyr[above]),
-                vec(gyr[below]),
-            )
+            proximal, distal = mat(orientation[above]), mat(orientation[below])
+            put_joint(angle, velocity, joint, proximal, distal, vec(gyr[above]), vec(gyr[below]))
+            angle[first + TRANSVERSE] -= ANGLE_SIGNS[first + TRANSVERSE] * twist_zero[joint]
+        zero = math.hypot(zero_std[above], zero_std[below])
         for plane in range(3):
-            if both == VALID and joint_std[joint, plane] > MAX_STD[plane]:
+            if both == VALID and not (joint_std[joint, plane] < MAX_FILTER_STD[plane] and zero < MAX_ZERO_STD):
                 both = SETTLING
         for plane in range(3):
-            status[3 * joint + plane] = both
-            std[3 * joint + plane] = min(
-                math.pi, math.sqrt(joint_std[joint, plane] ** 2 + zero_std[above] ** 2 + zero_std[below] ** 2)
-            )
+            status[first + plane] = both
+            std[first + plane] = min(math.pi, math.sqrt(joint_std[joint, plane] ** 2 + zero**2 + SKIN_STD**2))

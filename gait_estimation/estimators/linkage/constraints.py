@@ -8,6 +8,7 @@ from gait_estimation.body.rotations import (
     IDENTITY,
     UP,
     ZERO,
+    Mat,
     Vec,
     add,
     compose,
@@ -22,17 +23,16 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, SEGMENT_COUNT
-from gait_estimation.estimators.linkage.kalman import correct, depends, loosen_group, measure, move_group, skew
+from gait_estimation.estimators.linkage.kalman import add_variance, correct, depends, loosen_group, measure, move_group, skew
 from gait_estimation.estimators.linkage.state import BIAS, LEVERS, PER_SENSOR, SPEED, TURN
 
 # How often each kind is used. More often would cost time and tell little more.
-JOINT_PERIOD_S = 0.019
+JOINT_PERIOD_S = 0.02
 FOOT_PERIOD_S = 0.029
-SLOW_PERIOD_S = 0.069
+SLOW_PERIOD_S = 0.07
 
 PLANTED_S = 0.04  # a foot that has been calm this long stands on the ground
 UNTOLD_S = 2.5  # with no foot planted for this long, the body's velocity is no longer known
-STILL_S = 0.3
 SWAY_RATE = 0.008  # rad/s √s; how much of a still sensor's rate is the wearer's sway
 SWAY_TILT = 0.01  # rad √s; the same for the direction of its acceleration
 MISFIT_S = 1.0
@@ -49,7 +49,7 @@ def centre_velocity(state: Record, joint: int, side: int) -> Vec:
 @kernel
 def join_segments(state: Record, joint: int) -> None:
     """Both sides of a joint move together."""
-    interval = min(state.time - state.joint_at[joint], 2.0 * JOINT_PERIOD_S)
+    interval = min(max(state.time - state.joint_at[joint], 1e-3), 2.0 * JOINT_PERIOD_S)
     state.joint_at[joint] = state.time
     noise, above, below = state.noise, centre_velocity(state, joint, 0), centre_velocity(state, joint, 1)
     density = noise.joint**2
@@ -64,8 +64,13 @@ def join_segments(state: Record, joint: int) -> None:
         )
     if PROXIMAL[joint] == PELVIS:
         density *= noise.trunk**2 if state.on_trunk else noise.hip**2
+    if joint % 3 == 2:
+        density *= noise.ankle**2
     misfit = measure(state, sub(below, above), density / interval) / 3.0
     state.misfit[joint] += (min(misfit, 50.0) - state.misfit[joint]) * interval / MISFIT_S
+    state.upset[joint] = max(0.0, state.upset[joint] + interval * (min(misfit, 50.0) - noise.upset_level))
+    for segment in (PROXIMAL[joint], DISTAL[joint]):
+        add_variance(state.turn_variance[segment], noise.upset_gain * interval * max(0.0, min(misfit, 50.0) - noise.upset_level), ZERO, 0.0)
 
 
 @kernel
@@ -84,6 +89,10 @@ def plant_foot(state: Record, foot: int) -> None:
     depends(state, PER_SENSOR * foot + SPEED, IDENTITY, 1.0)
     density = state.noise.foot**2 + (state.noise.foot_per_rate * norm(vec(state.gyr[foot]))) ** 2
     measure(state, scale(vec(state.velocity[foot]), -1.0), density / FOOT_PERIOD_S)
+    if state.noise.flat_tilt < 5.0:
+        up = rotate(mat(state.orientation[foot]), unit(vec(state.smooth_acc[foot])))
+        depends(state, PER_SENSOR * foot + TURN, skew(UP), -1.0)
+        measure(state, (-up[0], -up[1], 0.0), state.noise.flat_tilt**2 * density / state.noise.foot**2 / FOOT_PERIOD_S)
 
 
 @kernel
@@ -92,7 +101,7 @@ def hold_in_place(state: Record, segment: int) -> None:
     interval = min(state.time - state.rest_at[segment], 2.0 * SLOW_PERIOD_S)
     state.rest_at[segment] = state.time
     first = PER_SENSOR * segment
-    if state.still_for[segment] > STILL_S:
+    if state.resting[segment]:
         depends(state, first + BIAS, IDENTITY, 1.0)
         measure(state, sub(vec(state.slow_gyr[segment]), vec(state.bias[segment])), SWAY_RATE**2 / interval)
         up = rotate(mat(state.orientation[segment]), unit(vec(state.smooth_acc[segment])))
@@ -111,13 +120,22 @@ def heading_between(one: Vec, other: Vec) -> float:
 
 
 @kernel
-def align_headings(state: Record, joint: int, proximal_axis: Vec, distal_axis: Vec) -> None:
-    """Neighbouring flexion axes, given in world axes, point roughly the same way."""
+def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat) -> None:
+    """A joint that moves swings about zero adduction and rotation. One at rest stays as it was.
+
+    `proximal_left` and the rows of `distal` are the segments' axes in the world's.
+    """
     interval = min(state.time - state.heading_at[joint], 4.0 * SLOW_PERIOD_S)
     state.heading_at[joint] = state.time
-    if max(abs(proximal_axis[2]), abs(distal_axis[2])) < 0.7:  # an upright axis has no heading
-        vertical = (ZERO, ZERO, UP)
-        depends(state, PER_SENSOR * PROXIMAL[joint] + TURN, vertical, -1.0)
-        depends(state, PER_SENSOR * DISTAL[joint] + TURN, vertical, 1.0)
-        density = (state.noise.heading_hip, state.noise.heading, state.noise.heading_ankle)[joint % 3]
-        measure(state, (0.0, 0.0, heading_between(proximal_axis, distal_axis)), density**2 / interval)
+    adduction = math.asin(min(1.0, max(-1.0, -dot(proximal_left, distal[2]))))
+    rotation = math.atan2(dot(proximal_left, distal[0]), dot(proximal_left, distal[1]))
+    noise = state.noise
+    loose = ((noise.hip_adduction, noise.hip_rotation), (noise.knee_adduction, noise.knee_rotation), (noise.ankle_inversion, noise.ankle_rotation))[joint % 3]
+    if state.resting[PROXIMAL[joint]] and state.resting[DISTAL[joint]]:
+        adduction, rotation, loose = 0.0, rotation - state.held_pose[joint, 1], (1e3, 0.05)
+    else:
+        state.held_pose[joint, 0], state.held_pose[joint, 1] = adduction, rotation
+    rows = (scale(unit(cross(proximal_left, distal[2])), 1.0 / loose[0]), scale(distal[2], 1.0 / loose[1]), ZERO)
+    depends(state, PER_SENSOR * PROXIMAL[joint] + TURN, rows, -1.0)
+    depends(state, PER_SENSOR * DISTAL[joint] + TURN, rows, 1.0)
+    measure(state, (-adduction / loose[0], -rotation / loose[1], 0.0), 1.0 / interval)

@@ -11,8 +11,10 @@ from gait_estimation.body.compiled import kernel
 from gait_estimation.body.rotations import Vec, blend, put_vec, scale, sub, vec
 from gait_estimation.body.segments import DISTAL, JOINT_COUNT, PELVIS, PROXIMAL, SEGMENT_COUNT
 from gait_estimation.estimators.linkage.constraints import centre_velocity
-from gait_estimation.estimators.linkage.kalman import forget, loosen_group, move_group
+from gait_estimation.estimators.linkage.kalman import loosen_group, move_group
 from gait_estimation.estimators.linkage.state import LEVERS, SPEED, TURN
+
+APART, ASSUMED, VERIFIED = range(3)  # a joint's heading: unknown, from the flexion axes, or borne out by sway
 
 SWAY_S = 0.3  # sway is velocity less its mean over this time, which leaves out the drift of an unsettled filter
 AGREEMENT_S = 2.0
@@ -26,8 +28,16 @@ def guess_levers(state: Record, joint: int, proximal_up: Vec, distal_up: Vec) ->
     above, below = USUAL_LEVERS[joint % 3]
     if PROXIMAL[joint] == PELVIS and state.on_trunk:
         above = TRUNK_LEVER
-    put_vec(state.lever[joint, 0], scale(proximal_up, above * state.height))
-    put_vec(state.lever[joint, 1], scale(distal_up, below * state.height))
+    if not state.lever_given[joint, 0]:
+        put_vec(state.lever[joint, 0], scale(proximal_up, above * state.height))
+    if not state.lever_given[joint, 1]:
+        put_vec(state.lever[joint, 1], scale(distal_up, below * state.height))
+
+
+@kernel
+def loosen_lever(state: Record, joint: int, end: int, std: float) -> None:
+    for index in range(LEVERS + 6 * joint + 3 * end, LEVERS + 6 * joint + 3 * end + 3):
+        state.covariance[index, index] += std**2
 
 
 @kernel
@@ -57,7 +67,7 @@ def sway_heading(state: Record, joint: int) -> tuple[float, float, float]:
 
 
 @kernel
-def join(state: Record, joint: int, heading: float, heading_std: float) -> None:
+def join(state: Record, joint: int, heading: float, heading_std: float, how: int) -> None:
     """Turns all that hangs below the joint by `heading`, and makes it one group with what is above."""
     lower = DISTAL[joint]
     move_group(state, lower, heading, (0.0, 0.0, 0.0))
@@ -73,11 +83,10 @@ def join(state: Record, joint: int, heading: float, heading_std: float) -> None:
         loosen_group(state, moved, SPEED + axis, 1.0)
     loosen_group(state, lower, TURN + 2, heading_std)
     if not state.lever_known[joint]:
-        std = state.noise.lever_std
-        forget(state, LEVERS + 6 * joint, (std, std, std))
-        forget(state, LEVERS + 6 * joint + 3, (std, std, std))
+        for end in range(2):
+            loosen_lever(state, joint, end, state.noise.lever_std * (0.3 if state.lever_given[joint, end] else 1.0))
         state.lever_known[joint] = 1
-    set_joined(state, joint, 1)
+    set_joined(state, joint, how)
     for other in range(JOINT_COUNT):
         if state.group[DISTAL[other]] == state.group[lower] or state.group[PROXIMAL[other]] == state.group[lower]:
             for side in range(2):
@@ -93,8 +102,9 @@ def join(state: Record, joint: int, heading: float, heading_std: float) -> None:
 @kernel
 def set_joined(state: Record, joint: int, joined: int) -> None:
     state.joined[joint] = joined
-    state.joined_for[joint] = state.misfit[joint] = 0.0
-    state.joint_at[joint] = state.time - 0.01 * (joint % 2)  # staggered, to spread the work over the steps
+    state.joined_for[joint] = state.misfit[joint] = state.upset[joint] = 0.0
+    state.held_pose[joint, 0] = state.held_pose[joint, 1] = 0.0
+    state.joint_at[joint] = state.heading_at[joint] = state.time
     for index in range(4):
         state.agreement[joint, index] = 0.0
     for other in range(JOINT_COUNT):

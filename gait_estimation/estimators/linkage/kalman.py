@@ -72,19 +72,27 @@ def _transit(covariance: Floats, first: int, start: int, end: int, orientation: 
 
 
 @kernel
-def _add_sensor_noise(state: Record, segment: int) -> None:
-    covariance, first, variance = state.covariance, PER_SENSOR * segment, state.turn_variance[segment]
-    carry = skew(vec(state.velocity[segment]))
-    twice = compose(carry, carry)
+def add_variance(variance: Floats, all_round: float, direction: Vec, along: float) -> None:
     for i in range(3):
-        covariance[first + TURN + i, first + TURN + i] += variance
-        covariance[first + SPEED + i, first + SPEED + i] += state.speed_variance[segment]
+        variance[i, i] += all_round
+        for j in range(3):
+            variance[i, j] += along * direction[i] * direction[j]
+
+
+@kernel
+def _add_sensor_noise(state: Record, segment: int) -> None:
+    covariance, first, turn = state.covariance, PER_SENSOR * segment, mat(state.turn_variance[segment])
+    carry = skew(vec(state.velocity[segment]))
+    once = compose(carry, turn)
+    twice = compose(once, carry)
+    for i in range(3):
         covariance[first + BIAS + i, first + BIAS + i] += state.noise.bias**2 * state.elapsed
         for j in range(3):
-            covariance[first + SPEED + i, first + TURN + j] += variance * carry[i][j]
-            covariance[first + TURN + j, first + SPEED + i] += variance * carry[i][j]
-            covariance[first + SPEED + i, first + SPEED + j] -= variance * twice[i][j]
-    state.turn_variance[segment] = state.speed_variance[segment] = 0.0
+            covariance[first + TURN + i, first + TURN + j] += turn[i][j]
+            covariance[first + SPEED + i, first + TURN + j] += once[i][j]
+            covariance[first + TURN + j, first + SPEED + i] += once[i][j]
+            covariance[first + SPEED + i, first + SPEED + j] += state.speed_variance[segment, i, j] - twice[i][j]
+            state.turn_variance[segment, i, j] = state.speed_variance[segment, i, j] = 0.0
 
 
 @kernel

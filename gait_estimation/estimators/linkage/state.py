@@ -17,29 +17,45 @@ SIZE = LEVERS + 6 * JOINT_COUNT + 1  # padded to a multiple of four, for vector 
 class Noise(NamedTuple):
     """Densities: a value's standard deviation after one second, of growth or of averaging."""
 
-    gyr: float = 0.002  # rad/√s
-    gyr_per_rate: float = 0.003  # √s; scale and alignment errors
-    gyr_per_roughness: float = 0.02  # √s; what falls between samples
-    acc: float = 0.03  # m/s/√s, with the accelerometer's bias
-    acc_per_roughness: float = 0.03  # √s
-    bias: float = 0.0002  # rad/s/√s
-    lever: float = 0.001  # m/√s
-    joint: float = 0.005  # m/s √s
-    joint_per_rate: float = 0.003  # m √s; skin moves, and joints are not quite balls
-    joint_per_roughness: float = 0.003  # s √s
+    gyr: float = 0.002
+    gyr_per_rate: float = 0.003
+    gyr_per_roughness: float = 0.03
+    gyr_per_rough2: float = 0.02
+    gyr_per_impact: float = 0.0013
+    foot_gyr: float = 1.5
+    pelvis_gyr: float = 1.0
+    gyr_iso: float = 0.3
+    acc_iso: float = 0.7
+    acc: float = 0.03
+    acc_per_roughness: float = 0.05
+    acc_per_rough2: float = 0.001
+    foot_acc: float = 2.0
+    bias: float = 0.0002
+    lever: float = 0.004
+    joint: float = 0.005
+    joint_per_rate: float = 0.003
+    joint_per_roughness: float = 0.003
     hip: float = 1.0
-    trunk: float = 3.0  # times a joint's: the spine bends between trunk and hip
-    foot: float = 0.005  # m/s √s
-    foot_per_rate: float = 0.03  # m √s; a foot that turns is not quite at rest
-    wander: float = 1.0  # m/s √s; how far from rest a body is taken to be when no foot tells
-    heading: float = 0.3  # rad √s; how far neighbouring flexion axes may part
-    heading_hip: float = 0.3
-    heading_ankle: float = 0.3
+    trunk: float = 3.0
+    ankle: float = 0.4
+    foot: float = 0.012
+    foot_per_rate: float = 0.03
+    flat_tilt: float = 0.004
+    wander: float = 1.0
+    hip_adduction: float = 0.3
+    hip_rotation: float = 0.3
+    knee_adduction: float = 0.03
+    knee_rotation: float = 0.3
+    ankle_inversion: float = 0.3
+    ankle_rotation: float = 0.3
     gate: float = 12.0
     lever_std: float = 0.08
-    x1: float = 0.0
-    x2: float = 0.0
-    x3: float = 0.0
+    upset_level: float = 4.0
+    upset_gain: float = 0.001
+    upset_limit: float = 1000.0
+    x1: float = 9.0
+    x2: float = 9.0
+    x3: float = 9.0
 
 
 _VECTORS, _MATRICES = (SEGMENT_COUNT, 3), (SEGMENT_COUNT, 3, 3)
@@ -65,13 +81,14 @@ LINKAGE = np.dtype(
         ("acc", "f8", _VECTORS),
         ("smooth_gyr", "f8", _VECTORS),
         ("smooth_acc", "f8", _VECTORS),
+        ("smooth_change", "f8", _VECTORS),  # of the rate about `smooth_gyr`
         ("rough_acc", "f8", (SEGMENT_COUNT,)),
         ("slow_gyr", "f8", _VECTORS),  # bias not removed
         ("slow_acc", "f8", _VECTORS),
         ("mean_velocity", "f8", _VECTORS),
-        ("turn_variance", "f8", (SEGMENT_COUNT,)),  # gathered since the covariance was advanced
-        ("speed_variance", "f8", (SEGMENT_COUNT,)),
-        ("age", "f8", (SEGMENT_COUNT,)),  # s since the sensor was last started; negative while it is silent
+        ("turn_variance", "f8", _MATRICES),  # gathered since the covariance was advanced
+        ("speed_variance", "f8", _MATRICES),
+        ("age", "f8", (SEGMENT_COUNT,)),  # s since the sensor was last started; while it is silent, minus that time
         ("still_for", "f8", (SEGMENT_COUNT,)),
         ("planted_for", "f8", (SEGMENT_COUNT,)),
         ("planted_at", "f8", (SEGMENT_COUNT,)),  # when a foot of its group last told the velocity
@@ -80,7 +97,11 @@ LINKAGE = np.dtype(
         ("joined", "i8", (JOINT_COUNT,)),
         ("joined_for", "f8", (JOINT_COUNT,)),
         ("lever_known", "i8", (JOINT_COUNT,)),
+        ("lever_given", "i8", (JOINT_COUNT, 2)),
         ("misfit", "f8", (JOINT_COUNT,)),  # recent squared residual over what the filter expects
+        ("upset", "f8", (JOINT_COUNT,)),  # s; the misfit beyond what sound sensors show, summed
+        ("held_pose", "f8", (JOINT_COUNT, 2)),  # adduction and rotation when the joint came to rest
+        ("resting", "i8", (SEGMENT_COUNT,)),  # still, and not turning slowly either
         ("slow_centre", "f8", (JOINT_COUNT, 2, 3)),
         ("agreement", "f8", (JOINT_COUNT, 4)),  # of the two sides' sway: dot, cross, and the energy of each
         # When each measurement was last used
@@ -92,7 +113,7 @@ LINKAGE = np.dtype(
     align=True,
 )
 
-BIAS_STD = 0.02  # rad/s; of a gyroscope that nothing is known of
+BIAS_STD = 0.03  # rad/s; of a gyroscope that nothing is known of
 
 
 def new_linkage(height_m: float, on_trunk: bool) -> Record:
@@ -101,7 +122,7 @@ def new_linkage(height_m: float, on_trunk: bool) -> Record:
     state = linkage[0]
     state["noise"] = tuple(Noise())
     state["height"], state["on_trunk"] = height_m, on_trunk
-    state["orientation"], state["age"], state["group"] = np.eye(3), -1.0, range(SEGMENT_COUNT)
+    state["orientation"], state["age"], state["group"] = np.eye(3), -np.inf, range(SEGMENT_COUNT)
     for segment in range(SEGMENT_COUNT):
         biases = PER_SENSOR * segment + BIAS + np.arange(3)
         state["covariance"][biases, biases] = BIAS_STD**2

@@ -2,27 +2,61 @@
 
 import numpy as np
 
+_VECTOR, _MATRIX = (3,), (3, 3)
+
 PLACEMENT = np.dtype(
     [
-        ("rotation", "f8", (3, 3)),  # the result: forward, left and up, as rows
-        ("known", "i8"),  # flexion axis and sign are settled
-        ("revision", "i8"),
+        ("rotation", "f8", _MATRIX),  # the result: forward, left and up, as rows
         ("zero_std", "f8"),
+        ("twist_zero", "f8"),  # rad; the third angle of the joint above, in a declared pose
+        ("revision", "i8"),
+        ("known", "i8"),  # flexion axis and sign are settled
+        ("agreed_for", "f8"),  # s of walking in which all that is known of it agreed
+        ("unchecked", "i8"),  # loaded, and not yet seen to fit
         # The flexion axis
-        ("left", "f8", (3,)),
-        ("scatter", "f8", (3, 3)),  # of the rate at which the sensor tilts
+        ("left", "f8", _VECTOR),
+        ("scatter", "f8", _MATRIX),  # of the rate at which the sensor tilts
+        ("recent_left", "f8", _VECTOR),
+        ("recent_scatter", "f8", _MATRIX),
+        ("mean_shank", "f8", _VECTOR),  # a thigh's: where the shank points, on average
         ("moved_for", "f8"),  # s of movement in these sums
         ("activity", "f8"),  # rad²/s², recent
-        ("mean_up", "f8", (3,)),
+        ("axis_given", "i8"),
         # Which end of it is left: third moments that point left, and the sums that scale them
         ("cue", "f8", (3, 3)),
         ("cue_scale", "f8", (3,)),
         ("sign_score", "f8"),
         ("swung", "f8", (2,)),  # rad, turned each way about it
-        # The zero
-        ("standing_up", "f8", (3,)),
+        ("voted_for", "f8"),  # s for which the leg's vote has been clear
+        # The zero: where up is in various postures
+        ("up", "f8", _VECTOR),  # the result
+        ("recent_up", "f8", (2, 3)),  # after each of two smoothing stages
+        ("mean_up", "f8", _VECTOR),  # in level walking
+        ("standing_up", "f8", _VECTOR),
         ("stood_for", "f8"),
-        ("flat_up", "f8", (3,)),
+        ("straight_up", "f8", _VECTOR),  # when the knee is straightest
+        ("straightest_up", "f8", _VECTOR),  # the same, within the present window
+        ("straightest", "f8"),  # rad; a thigh's: the least flexion in that window
+        ("window", "f8"),  # s
+        ("windows", "f8"),
+        ("flat_up", "f8", _VECTOR),  # a foot's, on level ground
+        ("flat_steps", "f8"),
+        ("step_up", "f8", _VECTOR),  # summed over the present stance
+        ("recent_flat_up", "f8", _VECTOR),
+        ("travel", "f8", _VECTOR),  # m, in the world's axes, since the last stance
+        ("given_up", "f8", _VECTOR),  # loaded or declared
+        ("given_std", "f8"),
+        ("declared", "i8"),
+        ("lever", "f8", (2, 3)),  # to the joints above and below; the filter's, averaged
+        ("levered_for", "f8", (2,)),
+        # Slips
+        ("suspicion", "f8"),  # s
+        ("evidence", "f8", (3,)),
     ],
     align=True,
 )
+
+MOVING_RATE = 0.35  # rad/s rms of tilting; a thigh exceeds it at 0.2 m/s
+MEMORY_S = 60.0  # of movement; a still wearer forgets nothing
+PROVEN_S = 4.0  # after this much agreement, other movements no longer overturn what walking has shown
+IS_THIGH, IS_SHANK, IS_FOOT = range(3)  # (segment - 1) % 3
