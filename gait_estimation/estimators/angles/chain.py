@@ -8,16 +8,28 @@ from gait_estimation.body.estimates import SETTLING, VALID, JointAngles
 from gait_estimation.body.motion import Motion
 from gait_estimation.body.rotations import mat, vec
 from gait_estimation.body.samples import Frame
-from gait_estimation.body.segments import ANGLE_SIGNS, DISTAL, JOINT_COUNT, PROXIMAL, TRANSVERSE
+from gait_estimation.body.segments import ANGLE_SIGNS, DISTAL, JOINT_COUNT, PROXIMAL, SEGMENT_NAMES, TRANSVERSE
 from gait_estimation.estimators.angles.joints import put_joint, worse
 from gait_estimation.estimators.method import AngleMethod
 
 MAX_FILTER_STD = (0.07, 0.12, 0.22)  # rad, per plane; with more doubt in any of them, a joint is not valid
 MAX_ZERO_STD = 0.17  # rad
-SKIN_STD = 0.045  # rad; a sensor on the skin does not quite follow the bone
+SKIN_STD = (0.04, 0.04, 0.1)  # rad; a sensor on the skin does not quite follow the bone, least of all its twist
 
 
 class Chain(AngleMethod):
+    def remarks(self) -> list[str]:
+        worn = [self.rig.has_imu(name) for name in SEGMENT_NAMES]
+        if any(worn[above] and worn[below] for above, below in zip(PROXIMAL, DISTAL, strict=True)):
+            return []
+        lacking = {
+            SEGMENT_NAMES[below if worn[above] else above]: None
+            for above, below in zip(PROXIMAL, DISTAL, strict=True)
+            if worn[above] or worn[below]
+        }
+        advice = f" Add one on {' or '.join(lacking)}." if lacking else ""
+        return [f"angles: chain needs an IMU on both sides of a joint, and gives no angles.{advice}"]
+
     def step(self, frame: Frame, motion: Motion) -> JointAngles:
         out = JointAngles.unknown(frame.time)
         _read_joints(
@@ -45,4 +57,4 @@ def _read_joints(
                 both = SETTLING
         for plane in range(3):
             status[first + plane] = both
-            std[first + plane] = min(math.pi, math.sqrt(joint_std[joint, plane] ** 2 + zero**2 + SKIN_STD**2))
+            std[first + plane] = min(math.pi, math.sqrt(joint_std[joint, plane] ** 2 + zero**2 + SKIN_STD[plane] ** 2))

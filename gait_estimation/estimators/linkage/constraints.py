@@ -23,7 +23,15 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, SEGMENT_COUNT
-from gait_estimation.estimators.linkage.kalman import add_variance, correct, depends, loosen_group, measure, move_group, skew
+from gait_estimation.estimators.linkage.kalman import (
+    add_variance,
+    correct,
+    depends,
+    loosen_group,
+    measure,
+    move_group,
+    skew,
+)
 from gait_estimation.estimators.linkage.state import BIAS, LEVERS, PER_SENSOR, SPEED, TURN
 
 # How often each kind is used. More often would cost time and tell little more.
@@ -35,7 +43,8 @@ PLANTED_S = 0.04  # a foot that has been calm this long stands on the ground
 UNTOLD_S = 2.5  # with no foot planted for this long, the body's velocity is no longer known
 SWAY_RATE = 0.008  # rad/s √s; how much of a still sensor's rate is the wearer's sway
 SWAY_TILT = 0.01  # rad √s; the same for the direction of its acceleration
-MISFIT_S = 1.0
+MISFIT_S, USUAL_MISFIT_S = 1.0, 5.0
+MAX_MISFIT = 50.0
 
 
 @kernel
@@ -66,11 +75,20 @@ def join_segments(state: Record, joint: int) -> None:
         density *= noise.trunk**2 if state.on_trunk else noise.hip**2
     if joint % 3 == 2:
         density *= noise.ankle**2
-    misfit = measure(state, sub(below, above), density / interval) / 3.0
-    state.misfit[joint] += (min(misfit, 50.0) - state.misfit[joint]) * interval / MISFIT_S
-    state.upset[joint] = max(0.0, state.upset[joint] + interval * (min(misfit, 50.0) - noise.upset_level))
-    for segment in (PROXIMAL[joint], DISTAL[joint]):
-        add_variance(state.turn_variance[segment], noise.upset_gain * interval * max(0.0, min(misfit, 50.0) - noise.upset_level), ZERO, 0.0)
+    _judge_fit(state, joint, min(measure(state, sub(below, above), density / interval) / 3.0, MAX_MISFIT), interval)
+
+
+@kernel
+def _judge_fit(state: Record, joint: int, misfit: float, interval: float) -> None:
+    """Sensors that disagree far more than they usually do have been knocked, or one of them has failed."""
+    noise, usual = state.noise, max(1.0, state.usual_misfit[joint])
+    excess = misfit / usual - noise.upset_level
+    state.misfit[joint] += (misfit - state.misfit[joint]) * interval / MISFIT_S
+    state.usual_misfit[joint] += (min(misfit, 3.0 * usual, 6.0) - state.usual_misfit[joint]) * interval / USUAL_MISFIT_S
+    state.upset[joint] = min(max(0.0, state.upset[joint] + interval * excess), noise.upset_cap)
+    if excess > 0.0:
+        for segment in (PROXIMAL[joint], DISTAL[joint]):
+            add_variance(state.turn_variance[segment], noise.upset_gain * interval * excess, ZERO, 0.0)
 
 
 @kernel
@@ -130,7 +148,11 @@ def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat) -> No
     adduction = math.asin(min(1.0, max(-1.0, -dot(proximal_left, distal[2]))))
     rotation = math.atan2(dot(proximal_left, distal[0]), dot(proximal_left, distal[1]))
     noise = state.noise
-    loose = ((noise.hip_adduction, noise.hip_rotation), (noise.knee_adduction, noise.knee_rotation), (noise.ankle_inversion, noise.ankle_rotation))[joint % 3]
+    loose = (
+        (noise.hip_adduction, noise.hip_rotation),
+        (noise.knee_adduction, noise.knee_rotation),
+        (noise.ankle_inversion, noise.ankle_rotation),
+    )[joint % 3]
     if state.resting[PROXIMAL[joint]] and state.resting[DISTAL[joint]]:
         adduction, rotation, loose = 0.0, rotation - state.held_pose[joint, 1], (1e3, 0.05)
     else:

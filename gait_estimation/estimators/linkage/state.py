@@ -50,12 +50,14 @@ class Noise(NamedTuple):
     ankle_rotation: float = 0.3
     gate: float = 12.0
     lever_std: float = 0.08
-    upset_level: float = 4.0
+    upset_level: float = 3.0
     upset_gain: float = 0.001
-    upset_limit: float = 1000.0
-    x1: float = 9.0
-    x2: float = 9.0
-    x3: float = 9.0
+    upset_limit: float = 0.5
+    x1: float = 1.0
+    x2: float = 1.0
+    x3: float = 1.0
+    upset_cap: float = 1.5
+    upset_heal: float = 1.0
 
 
 _VECTORS, _MATRICES = (SEGMENT_COUNT, 3), (SEGMENT_COUNT, 3, 3)
@@ -99,6 +101,7 @@ LINKAGE = np.dtype(
         ("lever_known", "i8", (JOINT_COUNT,)),
         ("lever_given", "i8", (JOINT_COUNT, 2)),
         ("misfit", "f8", (JOINT_COUNT,)),  # recent squared residual over what the filter expects
+        ("usual_misfit", "f8", (JOINT_COUNT,)),
         ("upset", "f8", (JOINT_COUNT,)),  # s; the misfit beyond what sound sensors show, summed
         ("held_pose", "f8", (JOINT_COUNT, 2)),  # adduction and rotation when the joint came to rest
         ("resting", "i8", (SEGMENT_COUNT,)),  # still, and not turning slowly either

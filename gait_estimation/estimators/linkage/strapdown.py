@@ -103,8 +103,18 @@ def _gather_noise(state: Record, segment: int, gyr_doubt: float, dt: float) -> N
     turn = noise.gyr**2 + noise.gyr_per_rate**2 * dot(rate, rate) + noise.gyr_per_impact**2 * acc_size
     turn += 0.1 * gyr_doubt**2  # a glitch errs one way for about 0.1 s
     orientation = mat(state.orientation[segment])
-    add_variance(state.turn_variance[segment], dt * (turn + noise.gyr_iso**2 * gyr_gain * gyr_size), rotate(orientation, rough_gyr), dt * gyr_gain)
-    add_variance(state.speed_variance[segment], dt * (noise.acc**2 + noise.acc_iso**2 * acc_gain * acc_size), rotate(orientation, rough_acc), dt * acc_gain)
+    add_variance(
+        state.turn_variance[segment],
+        dt * (turn + noise.gyr_iso**2 * gyr_gain * gyr_size),
+        rotate(orientation, rough_gyr),
+        dt * gyr_gain,
+    )
+    add_variance(
+        state.speed_variance[segment],
+        dt * (noise.acc**2 + noise.acc_iso**2 * acc_gain * acc_size),
+        rotate(orientation, rough_acc),
+        dt * acc_gain,
+    )
 
 
 @kernel
@@ -126,7 +136,9 @@ def _watch_rest(state: Record, segment: int, acc: Vec, gyr: Vec, dt: float) -> N
     # A slow, even turn looks like a bias. It is one only if the bias may be that far off, or if it goes on and on.
     first = PER_SENSOR * segment
     allowed = SWAY_RATE + 3.0 * _spread(state, first + BIAS, 3) + 0.01 * state.still_for[segment]
-    state.resting[segment] = state.still_for[segment] > STILL_S and norm(sub(slow_gyr, vec(state.bias[segment]))) < allowed
+    state.resting[segment] = (
+        state.still_for[segment] > STILL_S and norm(sub(slow_gyr, vec(state.bias[segment]))) < allowed
+    )
     pushed = norm(sub(rotate(mat(state.orientation[segment]), smooth_acc), (0.0, 0.0, GRAVITY)))
     planted = (
         norm(smooth_gyr) < PLANTED_RATE

@@ -4,6 +4,7 @@ from gait_estimation.body.arrays import Record
 from gait_estimation.body.compiled import kernel
 from gait_estimation.body.rotations import (
     UP,
+    ZERO,
     Vec,
     across,
     blend,
@@ -75,15 +76,15 @@ def learn_axis(places: Record, linkage: Record, segment: int, dt: float) -> None
 
 @kernel
 def _knee_bend(places: Record, linkage: Record, segment: int, dt: float) -> Vec:
-    """A thigh also swings sideways in step with its flexion. The plane in which the knee bends shows its axis better."""
-    if (segment - 1) % 3 != IS_THIGH or not (linkage.joined[segment] and places[segment + 1].known):
-        return (0.0, 0.0, 0.0)
-    along = rotate(mat(linkage.orientation[segment + 1]), vec(places[segment + 1].up))
+    """A thigh also swings sideways in step with its flexion. The plane in which the knee bends shows its axis."""
+    thigh, knee, shank = places[segment], segment, segment + 1
+    if (segment - 1) % 3 != IS_THIGH or not (linkage.joined[knee] and places[shank].known):
+        return ZERO
+    along = rotate(mat(linkage.orientation[shank]), vec(places[shank].up))
     along = rotate_back(mat(linkage.orientation[segment]), along)
-    thigh = places[segment]
     mean = vec(thigh.mean_shank) if norm(vec(thigh.mean_shank)) > 0.5 else along
     put_vec(thigh.mean_shank, unit(blend(mean, along, dt / RECENT_S)))
-    return scale(cross(mean, along), min(1.0, linkage.joined_for[segment] / RECENT_S))
+    return scale(cross(mean, along), min(1.0, linkage.joined_for[knee] / RECENT_S) * linkage.noise.x2)
 
 
 @kernel

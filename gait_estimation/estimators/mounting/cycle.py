@@ -98,7 +98,9 @@ def _constrain(linkage: Record, places: Record) -> None:
         known = linkage.joined[joint] and places[above].known and places[below].known
         if known and _due(now, linkage.heading_at[joint], SLOW_PERIOD_S, joint / JOINT_COUNT):
             left = rotate(mat(linkage.orientation[above]), vec(places[above].rotation[1]))
-            align_axes(linkage, joint, left, compose(mat(places[below].rotation), transpose(mat(linkage.orientation[below]))))
+            align_axes(
+                linkage, joint, left, compose(mat(places[below].rotation), transpose(mat(linkage.orientation[below])))
+            )
 
 
 @kernel
@@ -138,7 +140,9 @@ def _report_segments(linkage: Record, places: Record, report: Record) -> None:
         if linkage.age[segment] < 0.0:
             continue
         rotation = mat(place.rotation)
-        report.status[segment] = VALID if place.known and not place.unchecked and place.suspicion < SUSPECT_S else SETTLING
+        report.status[segment] = (
+            VALID if place.known and not place.unchecked and place.suspicion < SUSPECT_S else SETTLING
+        )
         put_vec(report.gyr[segment], rotate(rotation, vec(linkage.gyr[segment])))
         put_vec(report.acc[segment], rotate(rotation, vec(linkage.acc[segment])))
         put_mat(report.orientation[segment], compose(mat(linkage.orientation[segment]), transpose(rotation)))
@@ -152,7 +156,10 @@ def _report_joints(linkage: Record, places: Record, report: Record) -> None:
     for joint in range(JOINT_COUNT):
         above, below = PROXIMAL[joint], DISTAL[joint]
         forward, left, up = transpose(mat(report.orientation[above]))
-        trusted = linkage.joined[joint] and linkage.upset[joint] < linkage.noise.upset_limit
+        # An upset does not tell which of its two sensors is at fault, so the joints beside it are in doubt too.
+        trusted, hip = linkage.joined[joint] != APART, joint - joint % 3
+        for other in range(max(hip, joint - 1), min(hip + 3, joint + 2)):
+            trusted = trusted and linkage.upset[other] < linkage.noise.upset_limit
         for plane, axis in enumerate((left, forward, up)):
             report.joint_std[joint, plane] = relative_std(linkage, above, below, axis) if trusted else math.inf
         report.twist_zero[joint] = places[below].twist_zero

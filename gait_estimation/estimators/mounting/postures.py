@@ -9,10 +9,8 @@ from gait_estimation.body.rotations import (
     Vec,
     add,
     blend,
-    cross,
     dot,
     from_rotation_vector,
-    mat,
     norm,
     put_vec,
     rotate,
@@ -27,7 +25,7 @@ from gait_estimation.estimators.mounting.axes import is_moving, nearness
 from gait_estimation.estimators.mounting.state import IS_FOOT, MEMORY_S, PROVEN_S
 
 # rad; the mean forward lean, over a stride of level walking, of a pelvis, a thigh, a shank and a foot
-USUAL_LEAN = (0.03, -0.12, 0.24, 0.2)
+USUAL_LEAN = (0.03, -0.15, 0.23, 0.2)
 SMOOTHING_S = 0.8  # twice over, this leaves about 2° of a stride's swing
 USUAL_POSTURE_SPREAD = 0.1  # rad; stairs, running and squats are further off
 STANDING_SPREAD = 0.15  # rad; a pose further than this from the zero is no upright standing
@@ -131,7 +129,9 @@ def learn_straight_knee(places: Record, linkage: Record, side: int, dt: float) -
         return
     above, below = vec(linkage.orientation[upper, 2]), vec(linkage.orientation[lower, 2])
     flexion = pitch(thigh, above) - pitch(shank, below)
-    if thigh.window == 0.0 or flexion < pitch(thigh, vec(thigh.straightest_up)) - pitch(shank, vec(shank.straightest_up)):
+    if thigh.window == 0.0 or flexion < pitch(thigh, vec(thigh.straightest_up)) - pitch(
+        shank, vec(shank.straightest_up)
+    ):
         put_vec(thigh.straightest_up, above)
         put_vec(shank.straightest_up, below)
     thigh.window += dt
@@ -166,4 +166,6 @@ def learn_levers(place: Record, linkage: Record, segment: int, dt: float) -> Non
                 weight *= nearness(norm(sub(now, vec(place.lever[end]))), 0.04)
             place.levered_for[end] += weight
             share = weight / min(0.4 * place.levered_for[end] + weight, MEMORY_S)  # the first values are the worst
-            put_vec(place.lever[end], blend(vec(place.lever[end]), now, 1.0 if place.levered_for[end] == weight else share))
+            put_vec(
+                place.lever[end], blend(vec(place.lever[end]), now, 1.0 if place.levered_for[end] == weight else share)
+            )

@@ -59,7 +59,9 @@ def settle_sign(places: Record, linkage: Record, segment: int, dt: float) -> Non
             vote += weight * places[other].sign_score * dot(own, theirs)
             voters += weight
     vote /= voters
-    if vote < (-0.1 if place.known else 0.0) and (place.given_std == 0.0 or _trust(place, segment) == 1.0 and place.moved_for > 3.0):
+    if vote < (-0.1 if place.known else 0.0) and (
+        place.given_std == 0.0 or (_trust(place, segment) == 1.0 and place.moved_for > 3.0)
+    ):
         _turn_round(places, linkage, segment)
     elif vote * _trust(place, segment) > CLEAR_VOTE:
         place.voted_for += dt

@@ -51,7 +51,6 @@ PLACEMENT = np.dtype(
         ("levered_for", "f8", (2,)),
         # Slips
         ("suspicion", "f8"),  # s
-        ("evidence", "f8", (3,)),
     ],
     align=True,
 )

@@ -26,7 +26,9 @@ class MountingTracker:
         on_trunk = "pelvis" not in rig.sensors
         rows = [TRUNK if on_trunk else PELVIS, *range(1, SEGMENT_COUNT)]
         self.slips: list[tuple[str, float]] = []
-        self._worn = {segment: IMU_NAMES[row] for segment, row in enumerate(rows) if rig.has_imu(SEGMENT_NAMES[segment])}
+        self._worn = {
+            segment: IMU_NAMES[row] for segment, row in enumerate(rows) if rig.has_imu(SEGMENT_NAMES[segment])
+        }
         self._linkage = new_linkage(rig.wearer.height_m, on_trunk)
         self._places = np.zeros(SEGMENT_COUNT, PLACEMENT)
         self._places["rotation"] = np.eye(3)

@@ -25,12 +25,12 @@ from gait_estimation.body.rotations import (
 )
 from gait_estimation.body.segments import PELVIS, THIGH
 from gait_estimation.estimators.mounting.postures import least_flexion, pitch, usual_lean
-from gait_estimation.estimators.mounting.state import IS_FOOT, MOVING_RATE, PROVEN_S
+from gait_estimation.estimators.mounting.state import MOVING_RATE, PROVEN_S
 
 # rad; how much people differ in each cue
 WALKING_STD, STANDING_STD, STRAIGHT_STD, LEVER_STD, FLAT_STD = 0.06, 0.05, 0.07, 0.06, 0.02
 POSTURE_STD = 0.045  # of all of posture's cues together, which err together
-STRAIGHTEST_FLEXION = 0.0  # rad, in walking
+STRAIGHTEST_FLEXION = -0.04  # rad, in walking; sensors on the skin overshoot a little before heel strike
 SITTING = 0.7  # rad; a pose this far from the walking posture was no standing
 OVERSTRETCHED = -0.35  # rad; no knee extends so far, so a sign must be wrong
 UNKNOWN_STD = 1.0
@@ -48,7 +48,11 @@ def _cues(place: Record, segment: int) -> tuple[Vec, Vec]:
         place.stood_for = 0.0
     standing_weight = place.stood_for / (place.stood_for + 0.5) / STANDING_STD**2
     given_weight = 1.0 / place.given_std**2 if place.given_std > 0.0 else 0.0
-    return (walking, standing, pitch(place, vec(place.given_up))), (1.0 / walking_variance, standing_weight, given_weight)
+    return (walking, standing, pitch(place, vec(place.given_up))), (
+        1.0 / walking_variance,
+        standing_weight,
+        given_weight,
+    )
 
 
 @kernel
@@ -134,5 +138,10 @@ def _move_zero(place: Record, angle: float, std: float, dt: float) -> None:
     put_mat(place.rotation, (cross(unit(left), up), unit(left), up) if norm(left) > 0.1 else levelled(up))
     put_vec(place.up, up)
     place.zero_std = std
-    if place.known and std < AGREEING_STD and place.activity > MOVING_RATE**2 and (place.voted_for > 0.0 or place.cue_scale[0] == 0.0 or place.agreed_for > PROVEN_S):
+    if (
+        place.known
+        and std < AGREEING_STD
+        and place.activity > MOVING_RATE**2
+        and (place.voted_for > 0.0 or place.cue_scale[0] == 0.0 or place.agreed_for > PROVEN_S)
+    ):
         place.agreed_for += dt
