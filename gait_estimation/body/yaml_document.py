@@ -61,7 +61,8 @@ def read_yaml(content: bytes, name: str) -> tuple[Any, Source]:
 
 def yaml_text(data: Any) -> str:
     """Text that `read_yaml` turns back into the same data."""
-    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+    text = yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+    return text.translate({code: f"\\u{code:04x}" for code in _TYPOGRAPHY})  # which can stand only within quotes
 
 
 class _Dumper(yaml.SafeDumper):
@@ -90,7 +91,8 @@ def _check_depth(text: str, name: str) -> None:
     for event in yaml.parse(text, yaml.SafeLoader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > MAX_DEPTH:
-            raise InputError(f"{name}, line {event.start_mark.line + 1}: nested more than {MAX_DEPTH} deep.")
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            raise InputError(f"{name}, line {line}: nested more than {MAX_DEPTH} deep.")
 
 
 class _Builder:

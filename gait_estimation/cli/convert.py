@@ -14,7 +14,6 @@ from gait_estimation.cli import options
 if TYPE_CHECKING:
     from gait_estimation.recordings import Recording
 
-SAMPLES_PER_REPORT = 5_000
 _NOT_WRITTEN = (".bag", ".db3", ".mcap", ".tsv", ".txt", ".gz", ".xlsx", ".sto", ".json")
 
 
@@ -68,12 +67,9 @@ def _copy(
     else:
         writer = BagWriter(target, recording.rig, mounting=recording.mounting)
     with writer:
-        for count, sample in enumerate(recording.samples(), 1):
+        for sample in recording.followed(report):
             writer.write(sample)
-            if count % SAMPLES_PER_REPORT == 0:
-                report(recording.share_read())
-        if not count:
-            raise InputError(f"{source}: holds no complete reading of any sensor.")
+            count += 1
     return [*recording.described(), f"  {count} samples"]
 
 

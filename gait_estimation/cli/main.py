@@ -1,5 +1,6 @@
 """Finds the subcommand, runs it, and turns bad input into one line and exit code 2."""
 
+import io
 import logging
 import sys
 from importlib import import_module
@@ -52,6 +53,8 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack ° and µ
     # Importing only the command that was named keeps the start short.
     named = tuple(name for name in COMMANDS if arguments[:1] == [name])
     try:

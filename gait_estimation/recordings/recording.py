@@ -2,14 +2,17 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain, islice
 from pathlib import Path
 
+from gait_estimation.body.errors import InputError
 from gait_estimation.body.mounting import Mounting
 from gait_estimation.body.rig import Rig, Sensor
 from gait_estimation.body.samples import Sample
 from gait_estimation.body.segments import SENSOR_NAMES
 
+SAMPLES_PER_REPORT = 5_000
 EXTENSIONS = frozenset({".csv", ".tsv", ".txt", ".gz", ".bag", ".mcap", ".db3", ".zstd", ".active"})
 
 
@@ -28,6 +31,21 @@ class Recording(ABC):
         plain = [name for name, origin in self.origins.items() if not origin]
         lines = [f"  {name}: {origin}" for name, origin in self.origins.items() if origin]
         return [f"  sensors: {', '.join(plain)}", *lines] if plain else lines
+
+    def followed(self, report: Callable[[float], None] | None = None) -> Iterator[Sample]:
+        """The samples, of which there must be some. `report` is told now and then the share that is read."""
+
+        def runs() -> Iterator[Iterable[Sample]]:
+            samples, empty = self.samples(), True
+            for first in samples:
+                empty = False
+                yield chain([first], islice(samples, SAMPLES_PER_REPORT))
+                if report:
+                    report(self.share_read())
+            if empty:
+                raise InputError(f"{self.path}: holds no complete reading of any sensor.")
+
+        return chain.from_iterable(runs())
 
     @abstractmethod
     def samples(self) -> Iterator[Sample]:

@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 
-from gait_estimation.body.errors import InputError
 from gait_estimation.body.estimates import Estimates
 from gait_estimation.body.mounting import Mounting
 from gait_estimation.body.rig import Rig
@@ -14,7 +12,6 @@ from gait_estimation.recordings.opening import open_recording
 from gait_estimation.recordings.recording import Recording
 from gait_estimation.streams.findings import Finding
 
-SAMPLES_PER_REPORT = 5_000
 MAX_SPANS = 3  # of one fault, in a message
 
 
@@ -40,16 +37,10 @@ def replay(
     recording: Recording, pipeline: Pipeline, report: Callable[[float], None] | None = None
 ) -> Iterator[Estimates]:
     """The estimates of every frame, as the live system would have given them. `report` is told the share done."""
-    push, samples, empty = pipeline.push, recording.samples(), True
-    while some := list(islice(samples, SAMPLES_PER_REPORT)):
-        empty = False
-        for sample in some:
-            if estimates := push(sample):
-                yield from estimates
-        if report:
-            report(recording.share_read())
-    if empty:
-        raise InputError(f"{recording.path}: holds no complete reading of any sensor.")
+    push = pipeline.push
+    for sample in recording.followed(report):
+        if estimates := push(sample):
+            yield from estimates
     yield from pipeline.flush()
 
 

@@ -63,7 +63,7 @@ class BagRecording(Recording):
         held_sensors, self.origins = {}, {}
         for name, topic in list(self._taken):
             asked, sample = rig.sensors.get(name) if rig else None, topic.first[0][1]
-            field = _field_of(asked, topic, fields)
+            field = _field_of(name, asked, topic, fields)
             self._taken += [(name, field)] if field else []
             has_rates = not isinstance(sample, ImuSample) or sample.gyr is not None
             held_sensors[name] = Sensor(
@@ -167,10 +167,10 @@ def _named_by(rig: Rig | None, units: list[SensorTopic], choices: Mapping[str, s
     return named
 
 
-def _field_of(asked: Sensor | None, imu: SensorTopic, fields: list[SensorTopic]) -> SensorTopic | None:
-    """A magnetometer is used only if the rig asks. Without `mag_topic`, it is the one in the IMU's namespace."""
+def _field_of(name: str, asked: Sensor | None, imu: SensorTopic, fields: list[SensorTopic]) -> SensorTopic | None:
+    """A magnetometer is used only if the rig asks. Failing its own topic, it is the one in the IMU's namespace."""
     if asked is None or not (asked.magnetometer or asked.mag_topic):
         return None
-    named = [field for field in fields if asked.mag_topic and _is_topic(asked.mag_topic, field.title)]
+    named = [field for field in fields if _is_topic(asked.mag_topic or f"{name}/imu/mag", field.title)]
     beside = [field for field in fields if os.path.dirname(field.title) == os.path.dirname(imu.title)]
     return named[0] if named else beside[0] if len(beside) == 1 else None

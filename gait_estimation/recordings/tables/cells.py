@@ -5,9 +5,11 @@ import re
 from calendar import timegm
 from datetime import date
 from functools import lru_cache
+from typing import Literal
 
 _BLANKS = frozenset({"", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "\u2013", "\u2014", ".", "-nan(ind)"})
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type ASCII
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '") | FULL_WIDTH
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([ ',.])[0-9]{3}(\1[0-9]{3})*(?:(?!\1)[.,]([0-9]*))?")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MOMENT = re.compile(
@@ -33,6 +35,8 @@ def number(cell: str, decimal: str = ".") -> float:
     cell = cell.strip().translate(_TYPOGRAPHY).strip("'")
     if cell.lower() in _BLANKS:
         return math.nan
+    if negative := re.fullmatch(r"\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*)-", cell):  # as in accounts
+        cell = f"-{negative[1] or negative[2]}"
     if grouped := _GROUPED.fullmatch(cell):
         mark, more_groups, fraction = grouped.groups()
         if mark in " '" or more_groups or fraction is not None:
@@ -73,22 +77,25 @@ def _midnight(text: str) -> int:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
     if named:
         numbers.insert(1, str(named[0]))
+    if len(numbers) != 3 or max(map(len, numbers)) > 4:
+        raise ValueError(text)
     year, month, day = map(int, numbers if len(numbers[0]) == 4 else reversed(numbers))
     if month > 12:
         month, day = day, month
     return timegm(date(year + 2000 * (year < 100), month, day).timetuple())
 
 
-def is_value(cell: str) -> bool:
-    """Whether a cell that is not empty holds a number, a time, or a mark for a missing value."""
+def kind_of(cell: str) -> Literal["blank", "number", "moment", "text"]:
     if len(cell) > MAX_CELL:
-        return False
-    for read in (number, moment):
-        try:
-            read(cell)
-        except AmbiguousError:
-            return True
-        except ValueError:
-            continue
-        return True
-    return False
+        return "text"
+    try:
+        return "blank" if math.isnan(number(cell)) else "number"
+    except AmbiguousError:
+        return "number"
+    except ValueError:
+        pass
+    try:
+        moment(cell)
+    except ValueError:
+        return "text"
+    return "moment"

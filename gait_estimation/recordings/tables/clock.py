@@ -3,7 +3,7 @@
 import logging
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ from gait_estimation.body.arrays import Floats
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.text import shown
 from gait_estimation.recordings.naming import words
-from gait_estimation.recordings.tables.cells import is_ambiguous_date, moment
+from gait_estimation.recordings.tables.cells import is_ambiguous_date, kind_of, moment
 from gait_estimation.recordings.tables.columns import name_and_unit, trailing_unit
 from gait_estimation.recordings.tables.makes import Make, stated
 from gait_estimation.recordings.tables.table import Readers, Table
@@ -37,6 +37,10 @@ _TIME_NAMES = (
 )
 _COUNTER_NAME = r"packetcounter|(sample|frame|packet)(s|counter|count|number|index|no|id)?|counter|count|seq|index"
 _RATE_KEY = r"(?:update|output|sample|sampling|data) ?(?:rate|frequency)(?: ?\(hz\))?|rate|frequency|fs"
+
+
+class _BackwardError(InputError):
+    """Unlike a time that is merely unusable, no sampling rate cures this."""
 
 
 @dataclass
@@ -83,9 +87,12 @@ def find_clock(table: Table, make: Make, rate_hz: float | None) -> Clock:
             if re.fullmatch(pattern, name):
                 try:
                     if name == "sampletimefine":
-                        first = _first_counts(table, column)[0]
-                        return Clock(column, round(1 / make.tick_s), table.names[column], first, 2**32)
+                        counts = np.unwrap(_first_counts(table, column), period=2**32)
+                        if _usual_step(f"{table.path}: {name}", counts) * make.tick_s < 2 * LONGEST_STEP_S:
+                            return Clock(column, round(1 / make.tick_s), table.names[column], counts[0], 2**32)
                     return _time_column(table, column, unit)
+                except _BackwardError:
+                    raise
                 except InputError as error:
                     refusal = refusal or error
     said = re.match(r"[0-9]+([.,][0-9]+)?", stated(table, _RATE_KEY))
@@ -125,14 +132,16 @@ def _first_counts(table: Table, column: int, readers: Readers | None = None) -> 
 
 
 def _time_column(table: Table, column: int, written_unit: str) -> Clock:
-    name, cell = shown(table.names[column]), table.first_cells(column)[0]
+    name, cells = shown(table.names[column]), table.first_cells(column)
     place, advice = f"{table.path}: {name}", "or give the sampling rate with --rate HZ"
-    if not re.fullmatch(r"[-+\u2212]?[0-9.,' \u00a0\u202f]+([eE][-+]?[0-9]+)?", cell) or re.match(
-        r"(\d\d?\.){2}", cell
-    ):
-        return _date_column(table, column)
+    kinds = [kind_of(cell) for cell in cells]
+    if kinds.count("moment") > len(kinds) / 2:
+        return _date_column(table, column, cells[kinds.index("moment")])
+    if kinds.count("text") >= len(kinds) / 2:
+        cell = shown(cells[kinds.index("text")])
+        raise InputError(f'{place} holds "{cell}", which is no time that we can read. Write seconds, {advice}.')
     counts = _first_counts(table, column)
-    step = _usual_step(place, counts)
+    step = _usual_step(place, np.unwrap(counts, period=2**32) if counts.max() < 2**32 else counts)
     if (unit := unit_named("time", written_unit)) is None:
         if written_unit:
             raise InputError(f"{place}: unknown unit {shown(written_unit)!r}. Use {known_units('time')}, {advice}.")
@@ -149,15 +158,11 @@ def _time_column(table: Table, column: int, written_unit: str) -> Clock:
     return Clock(column, round(per_second) or per_second, description, counts[0], wrap)
 
 
-def _date_column(table: Table, column: int) -> Clock:
-    name, cell = shown(table.names[column]), table.first_cells(column)[0]
-    readers: dict[int, Callable[[str], float]] = {column: moment}
-    try:
-        wrap = DAY_S if moment(cell) < DAY_S else 0
-    except ValueError as error:
-        raise InputError(f'{table.path}: {name} holds "{shown(cell)}", which is no time that we can read.') from error
+def _date_column(table: Table, column: int, cell: str) -> Clock:
+    name, readers = shown(table.names[column]), {column: moment}
+    wrap = DAY_S if moment(cell) < DAY_S else 0
     counts = _first_counts(table, column, readers)
-    _usual_step(f"{table.path}: {name}", counts)
+    _usual_step(f"{table.path}: {name}", np.unwrap(counts, period=wrap) if wrap else counts)
     if not (counts % 1).any() and len(counts) > 2:
         raise InputError(f"{table.path}: {name} has whole seconds only. Give the sampling rate with --rate HZ.")
     if is_ambiguous_date(cell):
@@ -172,7 +177,7 @@ def _usual_step(place: str, counts: Floats) -> float:
     span = min(len(counts) - 1, 32)
     step = float(np.median(counts[span:] - counts[:-span])) / span
     if step < 0:
-        raise InputError(f"{place} runs backward. Sort the rows by time, the earliest first.")
+        raise _BackwardError(f"{place} runs backward. Sort the rows by time, the earliest first.")
     if step == 0 and counts[0] == counts[-1]:
         raise InputError(f"{place} does not advance. Give the sampling rate with --rate HZ.")
     return step or float(counts.max() - counts.min()) / (len(counts) - 1)
@@ -193,18 +198,19 @@ def evened(arrivals: Floats) -> Floats:
     arrivals = np.minimum.accumulate(arrivals[::-1])[::-1]
     count = len(arrivals)
     span = max(min(count // 4, 200), 1)
-    period = float(np.median(arrivals[span:] - arrivals[:-span])) / span or np.ptp(arrivals) / (count - 1)
+    spans = arrivals[span:] - arrivals[:-span]
+    period = spans[spans < np.median(spans) + PAUSE_S].mean() / span or np.ptp(arrivals) / (count - 1)
     width = max(round(EVENING_S / period), 16)
     late = arrivals - period * np.arange(count)
     pauses = [
-        row
+        int(row)
         for row in np.flatnonzero(np.diff(arrivals) > PAUSE_S) + 1
         if late[row : row + width].min() - late[max(row - width, 0) : row].min() > PAUSE_S
     ]
     times = np.empty(count)
     for start, end in pairwise([0, *pauses, count]):
         blocks = np.array_split(np.arange(start, end), math.ceil((end - start) / width))
-        knots = [block.mean() for block in blocks], [np.percentile(late[block], 10) for block in blocks]
+        knots = [block.mean() for block in blocks], [np.percentile(late[block], 2) for block in blocks]
         rows = np.arange(start, end)
         times[start:end] = period * rows + np.interp(rows, *knots)
     return times

@@ -3,8 +3,9 @@
 import logging
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gait_estimation.body.errors import InputError
@@ -33,6 +34,7 @@ class Unit(Candidate):
     """One sensor's signals, which may lie in several files."""
 
     signals: list[Signal]
+    files: list[str]
 
     def of(self, quantity: str) -> list[Signal]:
         """The plainest first."""
@@ -54,12 +56,26 @@ def find_sensors(path: Path, rate_hz: float | None) -> list[Unit]:
             key = (file.parent, owner_in_file_name(recording_name(file)), device, owner, insole)
             if key not in units:
                 title, names = _names(path, source.table, device, owner, column)
-                units[key] = Unit(title=title, names=names, insole=insole, signals=[])
+                units[key] = Unit(title=title, names=names, insole=insole, signals=[], files=[])
             _add(units[key].signals, source, column)
+            if file.name not in units[key].files:
+                units[key].files.append(file.name)
     found = [unit for unit in units.values() if unit.of("acc") or unit.of("gyr") or _is_insole(unit)]
     if not found:
         raise InputError(f"{path}: no accelerometer or gyroscope columns.")
-    return found
+    # The name of what holds several sensors, such as left_foot_drop.csv, says nothing about any one's segment.
+    shared = Counter((unit.signals[0].source.table.path, unit.insole) for unit in found)
+    return [
+        replace(unit, names=[*unit.names, *_places(path, unit), *[path.name] * (len(found) == 1)])
+        if shared[unit.signals[0].source.table.path, unit.insole] == 1
+        else unit
+        for unit in found
+    ]
+
+
+def _places(path: Path, unit: Unit) -> list[str]:
+    folder = unit.signals[0].source.table.path.parent
+    return [*unit.files, folder.name] if path.is_dir() and folder != path else unit.files
 
 
 def _is_insole(unit: Unit) -> bool:
@@ -75,14 +91,12 @@ def _add(signals: list[Signal], source: Source, column: Column) -> None:
 
 
 def _names(path: Path, table: Table, device: str, owner: str, column: Column) -> tuple[str, list[str]]:
-    """A sensor's title, and all that may tell its segment."""
+    """A sensor's title, and what in its table may tell its segment."""
     parts = list(table.path.relative_to(path).parts) if path.is_dir() else [path.name]
     tag = stated(table, "device ?tag|device ?name")
     inner = [name for name in (device, owner.replace(" ", "_") if owner else "", tag) if name]
     title = ": ".join(["/".join(parts)] * (path.is_dir() or not (device or owner)) + inner)
-    # Where sensors stand side by side, a file called left_knee.csv says nothing about any one's segment.
-    outer = [name for name in reversed(parts) if not owner or segment_in(name)[1] is None or path.is_dir()]
-    return title, [*inner, table.names[column.number], *outer]
+    return title, [*inner, table.names[column.number]]
 
 
 def _sources(path: Path, rate_hz: float | None) -> Iterator[tuple[Source, list[Column]]]:
@@ -110,8 +124,7 @@ def _sources(path: Path, rate_hz: float | None) -> Iterator[tuple[Source, list[C
 
 
 def _has_raw_signals(columns: list[Column], alone: bool) -> bool:
-    raw = [column for column in columns if column.variant != "free" and not (alone and column.quantity == "mag")]
-    return bool(raw)
+    return any(column.variant != "free" and not (alone and column.quantity == "mag") for column in columns)
 
 
 def _no_signals(table: Table, advice: str, columns: list[Column]) -> InputError:
@@ -145,7 +158,7 @@ def _devices(table: Table) -> list[tuple[int, str] | None]:
     if column is None:
         return [None]
     seen: dict[str, int] = {}
-    for _ in table.batches([column], {column: lambda cell: seen.setdefault(cell, len(seen))}):
+    for _ in table.batches([column], {column: lambda cell: seen.setdefault(" ".join(cell.split()), len(seen))}):
         if len(seen) > MAX_DEVICES:
             raise InputError(f"{table.path}: {shown(table.names[column])} names over {MAX_DEVICES} devices.")
     return [(column, name) for name in seen] or [None]

@@ -10,13 +10,15 @@ from pathlib import Path
 
 from gait_estimation.body.errors import InputError
 from gait_estimation.recordings.limits import MAX_COLUMNS, MAX_LINES_ABOVE_HEADER
-from gait_estimation.recordings.tables.cells import is_value
+from gait_estimation.recordings.tables.cells import FULL_WIDTH, kind_of
 from gait_estimation.recordings.tables.units import is_unit
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of white space
-COMMENT_MARKS = ("#", "//", "%")
 ROWS_JUDGED = 100
+MAX_REMARK = 500  # characters of a line above the header that are looked at
 HEAD_LINES = MAX_LINES_ABOVE_HEADER + ROWS_JUDGED
+
+_COMMENT = re.compile(r"\s*(//|%|#(?!N/A|NV|[A-Z/0]+[!?]|#{3,}[,;\t]))")  # but no spreadsheet's #DIV/0!
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT_MARKS) and not line.startswith("#N")
+    return _COMMENT.match(line) is not None
 
 
 def find_layout(path: Path, lines: Sequence[str]) -> Layout:
@@ -49,14 +51,16 @@ def find_layout(path: Path, lines: Sequence[str]) -> Layout:
     if not filled:
         raise InputError(f"{path}: is empty.")
     last = [line for _, line in filled if not is_comment(line)][-9:]
-    separator = max(SEPARATORS, key=lambda mark: _usual([_values(split(line, mark)[:50]) for line in last]))
+    marks = SEPARATORS[:-1] if all("\t" in line.strip() or ";" in line for line in last) else SEPARATORS
+    separator = max(marks, key=lambda mark: _usual([_values(split(line, mark)[:50]) for line in last]))
     rows = [[cell.strip() for cell in split(_uncommented(line), separator)] for _, line in filled]
     if max(map(len, rows)) > MAX_COLUMNS:
         raise InputError(f"{path}: over {MAX_COLUMNS:,} columns, which is the limit.")
-    start = _first_data_row(path, rows, [is_comment(line) for _, line in filled])
+    comments = [is_comment(line) for _, line in filled]
+    start = _first_data_row(path, rows, comments)
     if filled[start][0] > MAX_LINES_ABOVE_HEADER:
         raise InputError(f"{path}: over {MAX_LINES_ABOVE_HEADER} lines stand above the data, which is the limit.")
-    names, top = _header(rows[:start])
+    names, top = _header(rows[: _header_end(rows[:start], comments)])
     if len(names) < 2 or _is_data(names):
         raise InputError(f"{path}, line {filled[start][0]}: no header names the columns. Add one, as in time,acc_x,...")
     data = [row for row, (_, line) in zip(rows[start:], filled[start:], strict=True) if not is_comment(line)]
@@ -68,7 +72,7 @@ def find_layout(path: Path, lines: Sequence[str]) -> Layout:
         separator=separator,
         decimal=_decimal_mark(data),
         names=names,
-        preamble="\n".join(line for _, line in filled[:top]),
+        preamble="\n".join(line[:MAX_REMARK] for _, line in filled[:top]),
         header_lines=[line for _, line in filled[:start]],
         first_line=filled[start][0],
         rows=[row + [""] * (len(names) - len(row)) for row in data],
@@ -86,7 +90,7 @@ def _usual(counts: Sequence[int]) -> int:
 
 
 def _values(row: Sequence[str]) -> int:
-    return sum(is_value(cell) for cell in row if cell.strip())
+    return sum(kind_of(cell) in ("number", "moment") for cell in row)
 
 
 def _trimmed(row: list[str]) -> list[str]:
@@ -95,7 +99,7 @@ def _trimmed(row: list[str]) -> list[str]:
 
 def _is_data(row: Sequence[str]) -> bool:
     """References such as `left,1.02,1.61` hold text too."""
-    return len(row) > 1 and _values(row) > 0.5 * sum(map(bool, row)) and not row[0].endswith(":")
+    return len(row) > 1 and _values(row) > sum(kind_of(cell) == "text" for cell in row) and not row[0].endswith(":")
 
 
 def _first_data_row(path: Path, rows: Sequence[list[str]], comments: Sequence[bool]) -> int:
@@ -103,18 +107,27 @@ def _first_data_row(path: Path, rows: Sequence[list[str]], comments: Sequence[bo
     data = [not comment and _is_data(row[:50]) for row, comment in zip(rows, comments, strict=True)]
     starts = [index for index, is_data in enumerate(data) if is_data and not (index and data[index - 1])]
     if not starts:
-        raise InputError(f"{path}: holds no rows of numbers in its first {MAX_LINES_ABOVE_HEADER} lines.")
+        raise InputError(f"{path}: holds no rows of numbers, or none within {MAX_LINES_ABOVE_HEADER} lines of its top.")
     # A title may hold numbers too, but no row as wide as the table stands above it.
     headed = (start for start in starts if any(sum(map(bool, row)) > usual / 2 for row in rows[:start][-3:]))
     return next(headed, starts[0])
 
 
+def _header_end(above: Sequence[list[str]], comments: Sequence[bool]) -> int:
+    """Leaves out remarks between the header and the data. The header may itself be a comment."""
+    widths = [sum(map(bool, row)) for row in above]
+    end = len(above)
+    while end > 1 and not _is_units(above[end - 1]):
+        width, wider = widths[end - 1], max(widths[max(end - 4, 0) : end - 1])
+        if not (width < wider and (width == 1 or comments[end - 1])):
+            break
+        end -= 1
+    return end
+
+
 def _header(above: list[list[str]]) -> tuple[list[str], int]:
     """The columns' names, and how many rows stand above the header."""
     rows = list(above)
-    widest = max((sum(map(bool, row)) for row in rows[-4:]), default=0)
-    while len(rows) > 1 and sum(map(bool, rows[-1])) <= min(1, widest / 2) and not _is_units(rows[-1]):
-        rows.pop()  # a remark between the header and the data
     units = rows.pop() if len(rows) > 1 and _is_units(rows[-1]) else []
     if not rows:
         return [], 0
@@ -127,13 +140,13 @@ def _header(above: list[list[str]]) -> tuple[list[str], int]:
         rows.pop()
         names = [f"{group} {name}".strip() for group, name in zip_longest(groups, names, fillvalue="")]
     for index, unit in enumerate(units[: len(names)]):
-        if unit and names[index]:
+        if kind_of(unit) != "blank" and names[index]:
             names[index] += f" ({unit.strip('[]()')})"
-    return _trimmed(names), len(rows)
+    return [name.translate(FULL_WIDTH) for name in _trimmed(names)], len(rows)
 
 
 def _is_units(row: Sequence[str]) -> bool:
-    cells = [cell for cell in row if cell]
+    cells = [cell for cell in row if kind_of(cell) != "blank"]
     return sum(is_unit(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in cells) >= len(cells) / 2
 
 

@@ -38,7 +38,7 @@ class Source:
         readers: Readers = {}
         if self.device:
             column, name = self.device
-            columns, readers = [*columns, column], {column: lambda cell: float(cell == name)}
+            columns, readers = [*columns, column], {column: lambda cell: float(cell.split() == name.split())}
         done = 0
         for times, rows in self.clock.timed(self.table, columns, readers):
             if self.device:
@@ -62,7 +62,11 @@ class Source:
 
     def even_out(self, columns: Sequence[int]) -> None:
         """Replaces times that come in bursts."""
-        if self.native or not in_bursts(self.head(columns)[0]):
+        if self.native:
+            return
+        times, values = self.head(columns)
+        # Where sensors take turns at the rows, close times are no burst.
+        if not in_bursts(times) or np.isfinite(values).mean() < 0.7:
             return
         times = np.concatenate([times for times, _ in self.batches(columns)])
         times[np.isfinite(times)] = evened(times[np.isfinite(times)])

@@ -13,7 +13,7 @@ import numpy as np
 from gait_estimation.body.arrays import Floats
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.rig import Rig, Sensor
-from gait_estimation.body.samples import FIRST_CELL, MAX_CELLS, Sample
+from gait_estimation.body.samples import COP_Y, FIRST_CELL, MAX_CELLS, Sample
 from gait_estimation.body.text import shown
 from gait_estimation.recordings.blocks import Block, Kind, interleaved
 from gait_estimation.recordings.naming import assign
@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 
 IMPOSSIBLE_RAD_PER_S = 75.0  # beyond the widest range that gyroscopes have, 4000 deg/s
 LATE_START_S = 10.0  # files of one recording that start further apart may not share a clock
+MIRROR_IN_Y = {"acc": (1, -1, 1), "gyr": (-1, 1, -1)}  # Moticon's y axis points inward on either foot
 BLANK = -1  # stands for a column that the table lacks
 
 
@@ -108,6 +109,9 @@ class TableRecording(Recording):
             signal.settle()
         if signals["acc"].source.make is SENSOR_LOGGER and signals["acc"].unit == "g":
             signals["acc"].scale *= -1  # only iPhones write g, and they give gravity's direction, not its reaction
+        if signals["acc"].source.make is MOTICON and signals["acc"].columns[0].owner == "left":
+            for quantity in signals.keys() & MIRROR_IN_Y.keys():
+                signals[quantity].scale *= MIRROR_IN_Y[quantity]
         return signals
 
     def _add_imu(self, name: str, signals: Mapping[str, Signal]) -> None:
@@ -141,6 +145,7 @@ class TableRecording(Recording):
             scale[0] = in_si("force", force_unit)
         if source.make is MOTICON:
             scale[FIRST_CELL:] = 1e4  # N/cm² to Pa, as the driver gives them
+            scale[COP_Y] = -1 if found[0].owner == "left" else 1
         self._tracks.setdefault(source, []).append(Track(name, "insole", columns, scale))
 
     def _check_starts(self) -> None:
@@ -156,7 +161,7 @@ class TableRecording(Recording):
         places = [[BLANK if number == BLANK else columns.index(number) for number in t.columns] for t in tracks]
         untimed = 0
         for times, rows in source.batches(columns):
-            untimed += np.count_nonzero(~np.isfinite(times) & np.isfinite(rows).any(axis=1))
+            untimed += int(np.sum(~np.isfinite(times) & np.isfinite(rows).any(axis=1)))
             rows = np.column_stack([rows, np.full(len(rows), np.nan)])
             blocks = [
                 Block(t.sensor, t.kind, times, rows[:, at] * t.scale) for t, at in zip(tracks, places, strict=True)
