@@ -52,6 +52,12 @@ def leg_points(angles: Floats, height_m: float) -> Floats:
     return points * height_m
 
 
+def sole_point(along: float, across: float) -> tuple[float, float, float]:
+    """A place as an insole gives it, -0.5 to 0.5 each way, in the foot's axes and in shares of the height."""
+    length = dimensions.HEEL_BEHIND + dimensions.TOE_AHEAD
+    return (along + 0.5) * length - dimensions.HEEL_BEHIND, across * dimensions.FOOT_WIDTH, -dimensions.ANKLE_HEIGHT
+
+
 class Figure:
     """Finds a pelvis pose for each set of angles. It faces along x, and with `travel` it walks that way."""
 

@@ -17,3 +17,7 @@ ProcessesOption = Annotated[
 RecordOption = Annotated[
     str | None, typer.Option("--record", metavar="BAG", help="Record sensors and estimates to this new bag.")
 ]
+SkeletonOption = Annotated[
+    bool, typer.Option("--skeleton", help="Also publish joint_states, robot_description and markers, for RViz.")
+]
+TravelOption = Annotated[bool, typer.Option("--travel", help="The same, with a figure that walks across the floor.")]

@@ -30,6 +30,8 @@ def play(
     processes: graph_options.ProcessesOption = "shared",
     namespace: graph_options.NamespaceOption = "gait",
     record: graph_options.RecordOption = None,
+    skeleton: graph_options.SkeletonOption = False,
+    travel: graph_options.TravelOption = False,
 ) -> None:
     """Publish a recording's samples to the nodes of `gait run`, or with --estimate to estimators of its own."""
     from gait_estimation.nodes.graph import PLAYER, graph_of, process_of
@@ -50,9 +52,11 @@ def play(
         processes=processes,
         namespace=namespace,
         record=record,
+        skeleton=skeleton,
+        travel=travel,
     )
     if estimate:
         raise typer.Exit(supervise(graph_of(chosen)))
-    for name in (*methods, *(["record"] if record else [])):
+    for name in (*methods, *(name for name in ("record", "skeleton", "travel") if getattr(chosen, name))):
         raise InputError(f"--{name} is for the estimators: add --estimate, or give it to `gait run`.")
     run_alone(process_of([PLAYER], chosen))

@@ -21,11 +21,13 @@ def run(
         typer.Option(metavar="SECONDS", help="Data older than this plus the rig's timeout_s is NO_DATA. 0: no limit."),
     ] = None,
     nodes: Annotated[
-        str, typer.Option(metavar="WHICH", help="What runs on this computer: all, drivers or estimators.")
+        str, typer.Option(metavar="WHICH", help="What runs on this computer: all, drivers, estimators or skeleton.")
     ] = "all",
     processes: graph_options.ProcessesOption = "shared",
     namespace: graph_options.NamespaceOption = "gait",
     record: graph_options.RecordOption = None,
+    skeleton: graph_options.SkeletonOption = False,
+    travel: graph_options.TravelOption = False,
     respawn: Annotated[bool, typer.Option(help="Start a driver or an estimator again if it dies.")] = True,
 ) -> None:
     """Run a rig's drivers and estimators as ROS nodes, until Ctrl-C."""
@@ -42,6 +44,8 @@ def run(
         processes=processes,
         namespace=namespace,
         record=record,
+        skeleton=skeleton,
+        travel=travel,
         respawn=respawn,
     )
     raise typer.Exit(supervise(graph_of(chosen)))

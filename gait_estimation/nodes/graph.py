@@ -9,8 +9,9 @@ from gait_estimation.body.rig import Rig
 from gait_estimation.nodes.options import STAGES, Options
 
 ESTIMATORS = ("angles", "phase", "speed")
-PLAYER, RECORDER, DRIVER_SUFFIX = "player", "recorder", "_driver"
+PLAYER, RECORDER, SKELETON, DRIVER_SUFFIX = "player", "recorder", "skeleton", "_driver"
 RESPAWN_DELAY_S = 0.5  # keeps a node that dies at once from taking a whole core
+NICE = ("nice", "-n", "10")  # begins the command of what only draws, which then gives way to the estimators
 
 _SOURCE = ("rig", "recording", "sensors", "sample_rate_hz")
 # The options that each kind of node takes as parameters.
@@ -19,9 +20,10 @@ PARAMETERS = {
     "estimator": (*_SOURCE, *STAGES, "predict_s", "max_delay_s"),
     PLAYER: (*_SOURCE, "rate", "loop", "start_s", "wait_for"),
     RECORDER: (*_SOURCE, *STAGES, "predict_s", "record"),
+    SKELETON: (*_SOURCE, "travel"),
 }
 # The options that each launch file takes as arguments. The first is required.
-_COMMON = (*STAGES, "predict_s", "namespace", "processes", "record")
+_COMMON = (*STAGES, "predict_s", "namespace", "processes", "record", "rviz", "skeleton", "travel")
 LIVE_ARGUMENTS = ("rig", *_COMMON, "nodes", "respawn", "max_delay_s")
 REPLAY_ARGUMENTS = ("recording", "rig", *_COMMON, "rate", "loop", "start_s", "sensors", "sample_rate_hz", "wait_for")
 
@@ -37,6 +39,10 @@ class Process(NamedTuple):
     def name(self) -> str:
         return "+".join(self.nodes)
 
+    @property
+    def prefix(self) -> tuple[str, ...]:
+        return NICE if self.nodes == (SKELETON,) else ()
+
 
 def kind_of(node: str) -> str:
     return "estimator" if node in ESTIMATORS else "driver" if node.endswith(DRIVER_SUFFIX) else node
@@ -45,17 +51,18 @@ def kind_of(node: str) -> str:
 def graph_of(options: Options) -> list[Process]:
     """The processes, those that listen before those that they listen to. Raises InputError if one could not start."""
     rig = options.load_rig()
-    estimators = list(ESTIMATORS) if options.nodes != "drivers" else []
+    estimators = list(ESTIMATORS) if options.nodes in ("all", "estimators") else []
     drivers = []
     if estimators:
         _check_estimators(rig)
-    if options.nodes != "estimators" and not options.recording:
+    if options.nodes in ("all", "drivers") and not options.recording:
         drivers = _checked_drivers(rig)
     if options.nodes == "drivers" and not drivers:
         raise InputError(f"{rig.place('sensors')}: no sensor has a driver, so there is nothing to start.")
     if options.record:
         _check_new_bag(Path(options.record))
 
+    drawn = options.skeleton or options.rviz or options.travel or options.nodes == SKELETON
     recorders = [RECORDER] if options.record else []
     if options.recording or options.record or options.wait_for:
         # All then start from the same sample, which makes the run repeatable.
@@ -68,6 +75,7 @@ def graph_of(options: Options) -> list[Process]:
     return [
         *(process_of([recorder], options) for recorder in recorders),  # alone, so that a slow disk delays nothing
         *(process_of(group, options) for group in groups if group),
+        *([process_of([SKELETON], options)] if drawn else []),  # alone too
         *([process_of([PLAYER], options)] if options.recording else []),
     ]
 

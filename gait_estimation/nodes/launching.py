@@ -9,6 +9,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from gait_estimation.nodes.graph import RESPAWN_DELAY_S, Process, graph_of
 from gait_estimation.nodes.options import Options
+from gait_estimation.nodes.viewing import viewer_actions
 from launch import LaunchContext, LaunchDescription
 
 
@@ -17,7 +18,7 @@ def launch_description(arguments: Sequence[str]) -> LaunchDescription:
 
     def start(context: LaunchContext) -> list[Node]:
         options = Options.of(**{name: context.launch_configurations[name] for name in arguments})
-        return [_action(process) for process in graph_of(options)]
+        return [*map(_action, graph_of(options)), *(viewer_actions(options) if options.rviz else ())]
 
     declared = [_declaration(name, required=name == arguments[0]) for name in arguments]
     return LaunchDescription([*declared, OpaqueFunction(function=start)])
@@ -38,6 +39,7 @@ def _action(process: Process) -> Node:
         namespace=process.namespace,
         parameters=[{name: _typed(value) for name, value in process.parameters.items()}],
         additional_env={"OPENBLAS_NUM_THREADS": "1"},
+        prefix=" ".join(process.prefix) or None,
         respawn=process.respawn,
         respawn_delay=RESPAWN_DELAY_S,
         on_exit=Shutdown(reason=f"{process.name} has ended") if process.ends_graph else None,

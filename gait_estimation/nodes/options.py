@@ -51,9 +51,14 @@ class Options(Section):
     processes: Literal["shared", "separate", "single"] = Field(
         default="shared", description="shared: the estimators share a process. separate: one each. single: one for all."
     )
-    nodes: Literal["all", "drivers", "estimators"] = Field(default="all", description="What runs on this computer.")
+    nodes: Literal["all", "drivers", "estimators", "skeleton"] = Field(
+        default="all", description="What runs on this computer."
+    )
     respawn: bool = Field(default=True, description="Start a driver or an estimator again if it dies.")
     record: str = Field(default="", description="A new bag to record sensors and estimates to.")
+    skeleton: bool = Field(default=False, description="Publish joint_states, robot_description and markers.")
+    travel: bool = Field(default=False, description="The skeleton walks across the floor, not on the spot.")
+    rviz: bool = Field(default=False, description="Start the skeleton, robot_state_publisher and RViz 2.")
     recording: str = Field(default="", description="A bag, a table or a folder of exports to play.")
     sensors: Names = Field(default=(), description="SEGMENT=TEXT picks the recording's topic, file or columns.")
     sample_rate_hz: float = Field(default=0.0, ge=0, description="The sampling rate of files that state none.")

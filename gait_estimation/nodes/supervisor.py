@@ -86,7 +86,7 @@ class Supervisor:
 
     def _spawn(self, process: Process) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
-            [sys.executable, "-m", "gait_estimation.nodes", *process.nodes, *ros_arguments(process)],
+            [*process.prefix, sys.executable, "-m", "gait_estimation.nodes", *process.nodes, *ros_arguments(process)],
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ, SUPERVISOR_VARIABLE: str(os.getpid())},
             stdin=subprocess.DEVNULL,
             stdout=self._output,
