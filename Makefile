@@ -10,6 +10,8 @@ DEMO_ARGS ?=
 TEST_ARGS ?=
 
 BIN := $(VENV)/bin
+# Tests that start DDS make a network namespace, which a user may do only inside a user namespace.
+AS_OWN_ROOT = $(shell test "$$(id -u)" != 0 && unshare -rn true 2>/dev/null && echo unshare -r)
 need = || { echo "$(1)" >&2; exit 1; }
 
 .PHONY: demo test lint install clean
@@ -18,7 +20,7 @@ demo: $(VENV)/installed
 	$(BIN)/gait demo $(DEMO_ARGS)
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest $(TEST_ARGS)
+	$(AS_OWN_ROOT) $(BIN)/python -m pytest $(TEST_ARGS)
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
@@ -37,6 +39,8 @@ $(BIN)/pip:
 		$(call need,Python 3.10 to 3.12 is needed. Name one: make $(MAKECMDGOALS) PYTHON=python3.12)
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null \
 		$(call need,Python's venv is missing. On Ubuntu or Debian: sudo apt install python3-venv)
+	@$(PYTHON) -c 'import os, sysconfig; os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null \
+		$(call need,Python's headers are missing. On Ubuntu or Debian: sudo apt install python3-dev)
 	@command -v c++ >/dev/null $(call need,A C++ compiler is missing. On Ubuntu or Debian: sudo apt install g++)
 	@test -z "$(ROS_EXTRA)" || test "$$(uname -sm)" = "Linux x86_64" \
 		$(call need,ROS's wheels are for Linux on x86_64 only. Install ROS 2 and source its setup.bash first.)

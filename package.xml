@@ -29,7 +29,7 @@
   <exec_depend>visualization_msgs</exec_depend>
   <!-- rviz2 is left out, to keep it off a robot's computer: rviz:=true says how to install it. -->
 
-  <!-- numba, pydantic 2, rosbags and typer are absent or too old in Ubuntu: see docs/install.md. -->
+  <!-- The other libraries in setup.py are absent or too old in Ubuntu: see docs/install.md. -->
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -49,3 +49,14 @@ class GaitNode(Node):
         field = Options.model_fields[name]
         descriptor = ParameterDescriptor(description=field.description, read_only=True, dynamic_typing=True)
         return self.declare_parameter(name, "" if field.default in ((), None) else field.default, descriptor).value
+
+
+def helper_node(owner: Node, job: str) -> Node:
+    """A hidden node, for a thread with an executor of its own."""
+    return Node(
+        f"_{owner.get_name()}_{job}",
+        namespace=owner.get_namespace(),
+        use_global_arguments=False,
+        enable_rosout=False,
+        start_parameter_services=False,
+    )

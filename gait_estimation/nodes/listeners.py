@@ -6,9 +6,8 @@ from typing import Any
 
 from rcl_interfaces.srv import ListParameters
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.node import Node
 
-from gait_estimation.nodes.base import GaitNode
+from gait_estimation.nodes.base import GaitNode, helper_node
 
 POLL_S = 0.05
 SETTLED_S = 0.5  # discovery is taken to be over when no subscriber has appeared for so long
@@ -26,13 +25,7 @@ class Listeners:
 
     def __init__(self, node: GaitNode, publishers: Collection[Any]) -> None:
         self._node, self._publishers = node, publishers
-        self._caller = Node(
-            f"_{node.get_name()}_caller",
-            namespace=node.get_namespace(),
-            use_global_arguments=False,
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+        self._caller = helper_node(node, "caller")
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self._caller)
         self._clients: dict[str, Any] = {}

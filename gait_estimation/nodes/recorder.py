@@ -25,8 +25,8 @@ class RecorderNode(GaitNode):
         if not self.options.record:
             raise InputError("record: no bag is given. Name a new one, as in record:=walk.")
         rig = self.options.load_rig()
-        self._subscriptions = RawSubscriptions(self)
-        self._unheard = set()
+        self._inputs = RawSubscriptions(self)
+        self._unheard: set[str] = set()
         for topic in wire.topics_of(rig):
             with named_in_rig(rig, topic):
                 self._record(topic.name, MESSAGE_TYPES[topic.type])
@@ -46,7 +46,7 @@ class RecorderNode(GaitNode):
     def _record(self, topic: str, message_type: type) -> None:
         """The bag has the usual namespace whatever ours is, so that the rig in it names its topics."""
         type_name = f"{message_type.__module__.split('.')[0]}/msg/{message_type.__name__}"
-        self._subscriptions.add(message_type, topic, partial(self._write, wire.full_name(topic), type_name))
+        self._inputs.add(message_type, topic, partial(self._write, wire.full_name(topic), type_name))
 
     def _write(self, topic: str, type_name: str, data: bytes) -> None:
         self._unheard.discard(topic)

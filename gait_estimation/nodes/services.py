@@ -1,20 +1,22 @@
 """`declare_zero`, `reset` and `save_mounting`. One call reaches the pipeline of every estimator process."""
 
+import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
-from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
-from rclpy.task import Future
+from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import Trigger
 
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.mounting import save_mounting
-from gait_estimation.nodes.spinning import STEADY
+from gait_estimation.nodes.base import GaitNode, helper_node
 from gait_estimation.pipeline import OUTPUTS, Pipeline
 
 FRONT = OUTPUTS[0]  # the node that offers the services to users, and passes the calls on
-ANSWER_TIMEOUT_S = 2.0
+ANSWER_TIMEOUT_S = 3.0
+POLL_S = 0.005
+IDLE_S = 0.5  # bounds how long the process takes to end
 
 
 def _declare_zero(pipeline: Pipeline) -> str:
@@ -41,58 +43,57 @@ ACTIONS = {"declare_zero": _declare_zero, "reset": _reset, "save_mounting": _sav
 FOR_EVERY_PIPELINE = ("declare_zero", "reset")
 
 
-def offer_services(nodes: Mapping[str, Node], pipeline: Pipeline) -> None:
+def offer_services(nodes: Mapping[str, GaitNode], pipeline: Pipeline) -> None:
+    """Each pipeline has hidden services, which run between its frames. The front passes users' calls on to them."""
     name, host = next(iter(nodes.items()))
     for action, act in ACTIONS.items():
-        if name == FRONT:
-            others = [other for other in OUTPUTS if other not in nodes and action in FOR_EVERY_PIPELINE]
-            _Service(host, action, act, pipeline, others)
-        elif action in FOR_EVERY_PIPELINE:
-            _Service(host, f"{name}/_{action}", act, pipeline, [])  # the underscore hides it from users
-
-
-class _Service:
-    def __init__(self, node: Node, name: str, act: Callable[[Pipeline], str], pipeline: Pipeline, others: list[str]):
-        self._node, self._act, self._pipeline = node, act, pipeline
-        self._group = ReentrantCallbackGroup()  # estimates go on while a call waits for the other processes
-        self._clients = {
-            other: node.create_client(Trigger, f"{other}/_{name}", callback_group=self._group) for other in others
+        host.create_service(Trigger, f"{name}/_{action}", partial(_act, host, partial(act, pipeline)))
+    if name == FRONT:
+        names = [FRONT, *(other for other in OUTPUTS if other not in nodes)]
+        clients = {
+            action: {
+                name: host.create_client(Trigger, f"{name}/_{action}")
+                for name in (names if action in FOR_EVERY_PIPELINE else [FRONT])
+            }
+            for action in ACTIONS
         }
-        node.create_service(Trigger, name, self._answer, callback_group=self._group)
+        host.work(partial(_serve, host, clients))
 
-    async def _answer(self, _: Any, response: Any) -> Any:
-        try:
-            response.message, faults = self._act(self._pipeline), []
-        except InputError as error:
-            faults = [str(error)]
-        else:
-            # One that is not running starts afresh in any case.
-            running = {name: client for name, client in self._clients.items() if client.service_is_ready()}
-            faults = await self._pass_on(running) if running else []
-        response.success = not faults
-        response.message = " ".join(faults) or response.message
-        self._node.get_logger().info(response.message)
-        return response
 
-    async def _pass_on(self, clients: Mapping[str, Any]) -> list[str]:
-        """Returns what went wrong."""
-        calls = {name: client.call_async(Trigger.Request()) for name, client in clients.items()}
-        over = Future()
+def _act(node: GaitNode, act: Callable[[], str], _: Any, response: Any) -> Any:
+    try:
+        response.message, response.success = act(), True
+    except InputError as error:
+        response.message = str(error)
+    node.get_logger().info(response.message)
+    return response
 
-        def finish(_: Future | None = None) -> None:
-            if not over.done() and (_ is None or all(call.done() for call in calls.values())):
-                over.set_result(None)
 
-        timer = self._node.create_timer(ANSWER_TIMEOUT_S, lambda: finish(), self._group, STEADY)
-        for call in calls.values():
-            call.add_done_callback(finish)
-        await over
-        self._node.destroy_timer(timer)
-        faults = []
-        for name, call in calls.items():
-            if not call.done():
-                clients[name].remove_pending_request(call)
-                faults.append(f"The {name} estimator did not answer. Call again.")
-            elif not call.result().success:
-                faults.append(f"The {name} estimator refused: {call.result().message}")
-        return faults
+def _serve(host: GaitNode, clients: Mapping[str, Mapping[str, Any]]) -> None:
+    """In a thread, so that estimates go on while a call waits. A coroutine would crash the EventsExecutor."""
+    node, executor = helper_node(host, "services"), SingleThreadedExecutor()
+    for action in ACTIONS:
+        node.create_service(Trigger, action, partial(_pass_on, clients[action]))
+    executor.add_node(node)
+    while not host.ending.is_set():
+        executor.spin_once(IDLE_S)
+    executor.shutdown()
+    node.destroy_node()
+
+
+def _pass_on(clients: Mapping[str, Any], *_: Any) -> Any:
+    answer = _call(FRONT, clients[FRONT])
+    for name, client in clients.items():
+        if answer.success and name != FRONT and client.service_is_ready():  # one that is not running starts afresh
+            answer = _call(name, client)
+    return answer
+
+
+def _call(name: str, client: Any) -> Any:
+    call, deadline = client.call_async(Trigger.Request()), time.monotonic() + ANSWER_TIMEOUT_S
+    while not call.done():
+        if time.monotonic() > deadline:
+            client.remove_pending_request(call)
+            return Trigger.Response(success=False, message=f"The {name} estimator did not answer. Call again.")
+        time.sleep(POLL_S)
+    return call.result()

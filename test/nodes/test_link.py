@@ -95,11 +95,11 @@ def test_the_same_angles_over_a_link_and_after_a_cut(computers, tmp_path):
     assert len(arrivals) > 10 and (during == NO_DATA).all()
 
     simulation, start = open_driver("right_thigh", load_rig(rig)).simulation, stamps[stamps > 0][0]
-    samples = simulation.samples(0, later_stamps[-1] - start + 1)
+    samples = [s._replace(time=start + s.time) for s in simulation.samples(0, later_stamps[-1] - start + 1)]
     offline = run(simulation, samples=samples, pipeline=Pipeline(load_rig(rig)))
 
     def error_deg(stamps, angles, statuses):
-        error = angles - np.interp(stamps - start, offline.time, offline.angles[:, KNEE])
+        error = angles - np.interp(stamps, offline.time, offline.angles[:, KNEE])
         return np.degrees(np.abs(error[statuses == VALID]))
 
     print(error_deg(stamps, angles, statuses).max(), error_deg(later_stamps, later_angles, later_statuses).max())
