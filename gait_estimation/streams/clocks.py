@@ -21,6 +21,7 @@ JUMP_READINGS = 3  # so many must agree on a jump, as one may only be damaged or
 UNEVEN = 1.3  # a reading is doubted if the step to it is so many times the step from it
 
 LATE_PERIODS = 0.75  # later than this, and a counted sample may follow a lost one
+BURST_PERIODS = 0.3  # arrivals closer than this belong to one burst
 LEAST_PATIENCE = 4  # late arrivals in a row that mean a loss, on a link that is otherwise never late
 MEASURING_S = 1.0  # a rate is measured over this long
 RATE_TOLERANCE = 0.15  # a measured rate may be off by this share; one that differs by more is another rate
@@ -210,6 +211,7 @@ class EvenClock:
         self._late: list[float] = []  # by how many periods the last arrivals were, if all were
         self._usual_late_run = 3.0  # how many late arrivals in a row this link gives without a loss
         self._assumed_lost = 0
+        self._last_arrival = -math.inf
 
     @property
     def rate_hz(self) -> float:
@@ -235,6 +237,9 @@ class EvenClock:
             line.last_stamp = start + span
             return [start + span * (index + 1) / count for index in range(count)]
         self._count += count
+        if self._late and arrival - self._last_arrival < BURST_PERIODS * self._period:
+            self._late.pop()  # a burst is one arrival, even when it is handed over sample by sample
+        self._last_arrival = arrival
         self._count += self._lost((arrival - line.at(self._count * self._period)) * self.rate_hz, count)
         devices = [index * self._period for index in range(self._count - count + 1, self._count + 1)]
         line.observe(devices[-1], arrival)

@@ -87,6 +87,16 @@ def test_a_backlog_keeps_its_age():
     assert counted(EvenClock(100), arrived) == pytest.approx(taken, abs=1e-4)
 
 
+def test_a_burst_that_is_handed_over_sample_by_sample_is_no_loss():
+    taken = np.arange(600) * PERIOD
+    arrived = taken.copy()
+    arrived[300] += 0.9 * PERIOD  # a slightly late one, and then a stall
+    arrived[301:320] = taken[319]
+    clock = EvenClock(100)
+    stamps = np.array([clock.stamps(1, arrival)[0] for arrival in arrived.tolist()])
+    assert stamps == pytest.approx(taken, abs=1e-4)
+
+
 @pytest.mark.parametrize("lost", [1, 3, 20, 300])
 def test_counted_stamps_leave_a_gap_for_lost_samples(lost):
     taken = np.delete(np.arange(1500) * PERIOD, np.arange(500, 500 + lost))
