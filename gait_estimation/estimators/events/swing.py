@@ -17,6 +17,8 @@ NOTHING, LIFTED, LANDED = range(3)
 
 SMOOTH_S = 0.005  # makes fast, noisy and repeated readings alike; its delay is taken off each event
 MIN_SPEED = 0.3  # m/s; a paretic foot in the slowest walk exceeds it, and a shuffle does not reach it
+LIFT_SPEED = 0.35  # of the last swing's peak; the speed errs by less, even after a hard landing
+PACE_S = 2.0  # the memory of that peak
 START_SPEED = 0.1  # m/s; the foot has begun to move
 SHANK_LEVER, FOOT_LEVER = 0.2, 0.05  # m; a usual height of the sensor above what it rolls on in stance
 SHANK_REST_RATE, FOOT_REST_RATE = 1.0, 0.4  # rad/s, and
@@ -35,12 +37,13 @@ UNLOAD_S = 0.1  # a foot with no push-off is raised up to this long before it mo
 LIFT_SHARE = 0.63  # of that peak: the rate collapses as the toes lose the ground
 FOOT_LANDING_SPEED, SHANK_LANDING_SPEED = 0.4, 0.5  # of the swing's peak speed; a faster leg is still in the air
 HALTED_SPEED = 0.1  # of the same; a foot can now land with its toes still rising, as on stairs
-FOOT_JOLT, SHANK_JOLT = 4.5, 0.6  # m/s², by which the upward acceleration rises
-HARD_JOLT = 1.5  # m/s²; a shank that is jolted so hard has landed, even if its retraction goes on
-JOLT_S = 0.015  # within about this time; the end of the swing itself raises it more slowly
+JOLT_S = 0.015  # a jolt is the rise of the upward acceleration within about this time; the swing's own is slower
+FOOT_JOLT, SHANK_JOLT = 3.0, 0.7  # m/s²: it has begun
+HARD_FOOT_JOLT, HARD_SHANK_JOLT = 6.0, 1.5  # m/s²: it can only be the ground
+ONSET_S = 0.03  # a jolt that began earlier than this before another sign of landing is not the landing's
 MIN_SLAP = 1.0  # rad/s; only the ground brings the toes down faster than this and than the swing has raised them
 BRAKING_SHARE = 0.25  # of the foot's peak braking: it ends as the heel meets the ground
-RETRACTION_SHARE = 0.45  # of the shank's peak angular acceleration backward, which the ground ends too
+RETRACTION_SHARE = 0.3  # of the shank's peak angular acceleration backward, which the ground ends too
 JOLT_WAIT_S = 0.12  # after the retraction; a soft landing has no jolt
 MIN_LENGTH = 0.12  # m; a shorter swing has not ended before its usual time
 MIN_SWING_S, USUAL_SWING_S, MAX_SWING_S = 0.15, 0.4, 2.0
@@ -52,7 +55,7 @@ SWING = np.dtype(
         for name in (
             *("time", "event", "landed", "lifted", "rate", "forward", "upward", "velocity", "speed", "activity"),
             *("travel", "moving_since", "push_off", "push_off_at", "lift", "top_speed", "top_rate", "effort"),
-            *("top_effort", "least_upward", "eased_at", "jolted_at", "calmest", "length", "sideways", "active_at", "rested_at", "struck_at"),
+            *("top_effort", "jolt", "eased_at", "jolted_at", "calmest", "length", "sideways", "active_at", "rested_at"),
         )
     ],
     align=True,
@@ -62,7 +65,7 @@ SWING = np.dtype(
 @kernel
 def restart_swing(s: Record, time: float) -> None:
     s.swinging = s.armed = False
-    s.velocity = s.sideways = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = 0.0
+    s.velocity = s.sideways = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = s.jolt = 0.0
     s.time = s.moving_since = s.rested_at = time
     s.landed = s.lift = -math.inf
 
@@ -71,7 +74,7 @@ def restart_swing(s: Record, time: float) -> None:
 def follow_swing(s: Record, is_foot: bool, time: float, gyr: Vec, acc: Vec, orientation: Mat) -> int:
     """Takes one reading. If it gives LIFTED or LANDED, `s.event` is when that happened."""
     dt = max(time - s.time, 1e-6)
-    before = (s.rate, s.upward)
+    before = (s.rate, s.jolt)
     _move(s, is_foot, time, dt, gyr, acc, orientation)
     s.time = time
     if not s.swinging:
@@ -92,7 +95,9 @@ def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, 
     share = dt / (SMOOTH_S + dt)
     s.rate += share * (gyr[1] - s.rate)
     s.forward += share * (forward - s.forward)
-    s.upward += share * (upward - s.upward)
+    rise = share * (upward - s.upward)
+    s.upward += rise
+    s.jolt = max(0.0, s.jolt + rise) * JOLT_S / (JOLT_S + dt)
 
     lever, rest_rate = (FOOT_LEVER, FOOT_REST_RATE) if is_foot else (SHANK_LEVER, SHANK_REST_RATE)
     activity = min(MAX_ACTIVITY, dot(gyr, gyr) / rest_rate**2 + (s.forward**2 + s.upward**2) / REST_ACC**2)
@@ -132,7 +137,8 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
         s.push_off, s.push_off_at, s.lift = s.rate, time, -math.inf
     elif s.rate < LIFT_SHARE * s.push_off and s.lift < s.push_off_at:
         s.lift = _passed(time, dt, rate_before, s.rate, LIFT_SHARE * s.push_off)
-    if not s.armed or s.speed < MIN_SPEED or s.travel < 0:
+    least = max(MIN_SPEED, LIFT_SPEED * s.top_speed * math.exp((s.landed - time) / PACE_S))
+    if not s.armed or s.speed < least or s.travel < 0:
         return NOTHING
     if s.push_off > MIN_PUSH_OFF and s.lift > s.moving_since - MIN_SWING_S:
         s.event = s.lift
@@ -141,45 +147,53 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
     else:
         return NOTHING
     s.swinging, s.lifted, s.top_speed = True, s.event, s.speed
-    s.top_rate = s.effort = s.top_effort = s.least_upward = s.length = 0.0
-    s.eased_at = s.jolted_at = s.struck_at = math.inf
+    s.top_rate = s.effort = s.top_effort = s.length = 0.0
+    s.eased_at, s.jolted_at = math.inf, -math.inf
     return LIFTED
 
 
 @kernel
-def _foot_landing(s: Record, time: float, dt: float, upward_before: float) -> int:
-    """Once the foot is slow and its toes fall: at the ground's jolt, or the end of the braking if that comes first."""
+def _foot_landing(s: Record, time: float, dt: float, jolt_before: float) -> int:
+    """Once the foot is slow and its toes fall: a hard jolt, a slap or the end of the braking shows it."""
     ready = s.speed < (FOOT_LANDING_SPEED if s.rate > 0 else HALTED_SPEED) * s.top_speed
-    _watch(s, time, dt, ready, -s.forward, BRAKING_SHARE, upward_before, FOOT_JOLT)
-    if ready and s.rate > max(MIN_SLAP, -s.top_rate) and s.length > MIN_LENGTH:
-        s.struck_at = time
-    return _land(s, time, min(s.eased_at, s.jolted_at, s.struck_at))
+    when = math.inf
+    if _watch(s, time, dt, ready, -s.forward, BRAKING_SHARE, jolt_before, FOOT_JOLT):
+        when = time if s.jolt > HARD_FOOT_JOLT or s.rate > max(MIN_SLAP, -s.top_rate) else s.eased_at
+        if when - s.jolted_at < ONSET_S:
+            when = min(when, s.jolted_at)
+    return _land(s, time, when)
 
 
 @kernel
-def _shank_landing(s: Record, time: float, dt: float, rate_before: float, upward_before: float) -> int:
+def _shank_landing(s: Record, time: float, dt: float, rate_before: float, jolt_before: float) -> int:
     """Once the shank is slow and swings back: at a hard jolt, or when a soft one has come and retraction has eased."""
     ready = s.speed < SHANK_LANDING_SPEED * s.top_speed and s.rate > 0.1 * s.top_rate
-    _watch(s, time, dt, ready, (s.rate - rate_before) / dt, RETRACTION_SHARE, upward_before, SHANK_JOLT)
-    if s.jolted_at <= time and s.rate > 0 and s.upward > s.least_upward + HARD_JOLT:
-        return _land(s, time, time - dt / 2)
-    return _land(s, time, s.eased_at if time - s.eased_at > JOLT_WAIT_S else max(s.eased_at, s.jolted_at))
+    when = math.inf
+    if _watch(s, time, dt, ready, (s.rate - rate_before) / dt, RETRACTION_SHARE, jolt_before, SHANK_JOLT):
+        if s.rate > 0 and s.jolt > HARD_SHANK_JOLT:
+            when = max(s.jolted_at, time - SMOOTH_S)
+        elif s.jolted_at > s.eased_at - ONSET_S:
+            when = max(s.eased_at, s.jolted_at)
+        elif time - s.eased_at > JOLT_WAIT_S:
+            when = s.eased_at
+    return _land(s, time, when)
 
 
 @kernel
 def _watch(
-    s: Record, time: float, dt: float, ready: bool, effort: float, share: float, upward_before: float, jolt: float
-) -> None:
-    """Notes when the effort that halts the leg falls to a share of its peak, and when the upward jolt comes."""
+    s: Record, time: float, dt: float, ready: bool, effort: float, share: float, jolt_before: float, jolt: float
+) -> bool:
+    """Notes when the effort that halts the leg has eased, and when the last jolt began. Whether the leg can land."""
     before, s.effort = s.effort, effort
     s.top_effort = max(s.top_effort, effort) if s.speed < s.top_speed else 0.0
-    s.least_upward = min(s.upward, s.least_upward + (s.upward - s.least_upward) * dt / (JOLT_S + dt))
-    if not ready or time - s.lifted < MIN_SWING_S or (s.length < MIN_LENGTH and time - s.lifted < USUAL_SWING_S):
-        return
+    if jolt_before <= jolt < s.jolt:
+        s.jolted_at = _passed(time, dt, jolt_before, s.jolt, jolt)
+    if not ready or time - s.lifted < (MIN_SWING_S if s.length > MIN_LENGTH else USUAL_SWING_S):
+        s.jolted_at = max(s.jolted_at, time) if s.jolt > jolt else s.jolted_at
+        return False
     if effort < share * s.top_effort:
         s.eased_at = min(s.eased_at, _passed(time, dt, before, effort, share * s.top_effort))
-    if s.upward > max(s.least_upward + jolt, upward_before):
-        s.jolted_at = min(s.jolted_at, _passed(time, dt, upward_before, s.upward, s.least_upward + jolt))
+    return True
 
 
 @kernel

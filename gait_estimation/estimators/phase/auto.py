@@ -58,11 +58,11 @@ class _LegPhase:
     def step(self, time: float, source: Status, sources: Sources, idle: bool) -> GaitPhase:
         rhythm = self._rhythm
         if sources.halted:
-            rhythm.lose()
+            rhythm.end()
         elif source is not VALID:
-            rhythm.interrupt(time)
-        if rhythm.locked and time > rhythm.deadline:
-            rhythm.miss(time)
+            rhythm.interrupt()
+        if time > rhythm.deadline:
+            rhythm.locked = False
         if source is VALID and rhythm.locked:
             return self._advance(time)
         self._time, self._count = None, max(self._count, self._strikes)

@@ -7,18 +7,17 @@ STRIKE, OTHER_LIFT, OTHER_STRIKE, LIFT = range(4)
 USUAL_PLACES = (1.0, 0.13, 0.5, 0.63)
 
 MIN_STRIDE_S, MAX_STRIDE_S = 0.45, 4.0
-PLACE_GAIN = 0.25  # how much of each stride goes into the landmarks' places
-PERIOD_GAIN = 0.4  # how much of a measured stride time goes into the period, over one cycle's landmarks, if it is
-STEADY = 0.04  # off by much less than this share; a greater change is a new pace, and is taken nearly whole
-CARRY = 0.4  # of a landmark's earliness or lateness, as a share: how much the rest of the cycle shows it too
-OWN_TRUST = 1.0
-OTHER_TRUST = 0.7
-MAX_NUDGE = 0.08
-ODD = 0.04
-MAX_CHANGE = 1.6  # a stride that is longer or shorter than the last by this factor begins a new rhythm
-GRACE, MAX_GRACE_S = 0.25, 0.45  # of a stride: a landmark that is later than this is a missed step
-RESUME_S = 4.0  # a rhythm outlasts a silence of this length
 SWING_SHARES = (0.15, 0.8)  # of a stride, from the slowest walk to a sprint
+MAX_CHANGE = 1.5  # a stride that is longer or shorter than the period by this factor is not of the same rhythm
+MEMORY_S = 4.0  # how long a rhythm outlasts a silence or a missed step
+PERIOD_GAIN = 0.6  # how much of the measured stride time goes into the period, over one cycle's landmarks
+PLACE_GAIN = 0.3  # how much of each stride goes into the landmarks' places
+TRUST = 0.7  # in what a landmark foretells, against what was foretold before
+
+# Shares of a stride.
+ODD = 0.08  # a landmark that is further from its place counts as only this far
+ASTRAY = 0.2  # and one that is this far is of another rhythm
+GRACE, MAX_GRACE_S = 0.25, 0.45  # an event that is later than this is a missed step
 
 
 def _within(value: float, limit: float) -> float:
@@ -28,88 +27,88 @@ def _within(value: float, limit: float) -> float:
 class Rhythm:
     def __init__(self) -> None:
         self.locked = False
-        self.period = 1.0
+        self.swinging = False
         self.strike = -math.inf  # the last heel strike
         self.next_strike = math.inf
-        self.deadline = -math.inf  # for the next landmark
-        self.swinging = False
-        self.places = list(USUAL_PLACES)
-        self._times = [-math.inf] * 4
-        self._strides = 0
-        self._resume_until = -math.inf
+        self.deadline = -math.inf  # for this leg's next event
+        self._period = 1.0
+        self._places = list(USUAL_PLACES)
+        self._times = [-math.inf] * len(USUAL_PLACES)
+        self._last_stride = math.inf  # s
+        self._held_at = -math.inf  # the last landmark that kept to the rhythm
+        self._interrupted = False
 
-    def lose(self) -> None:
-        """The walk has ended: the next one needs a full stride."""
-        self.locked, self._resume_until = False, -math.inf
-        self._times = [-math.inf] * 4
+    def end(self) -> None:
+        """The wearer stands: the next walk needs a full stride."""
+        self.locked = self.swinging = self._interrupted = False
+        self.strike = self._held_at = -math.inf
+        self._times = [-math.inf] * len(USUAL_PLACES)
 
-    def interrupt(self, now: float) -> None:
-        """The sensors are silent. If that is short, the leg's next event takes the rhythm up again."""
-        if self.locked:
-            self._resume_until = now + RESUME_S
-        elif now > self._resume_until:
-            self._times = [-math.inf] * 4
-
-    def miss(self, now: float) -> None:
-        """The deadline has passed."""
-        self.locked = False
-        if now < self._resume_until:
-            self._times = [-math.inf] * 4
+    def interrupt(self) -> None:
+        """The sensors are silent. If that is short, an event on the old beat takes the rhythm up again."""
+        self._interrupted = True
 
     def mark(self, landmark: int, time: float) -> None:
-        measured, own = time - self._times[landmark], landmark in (STRIKE, LIFT)
-        fits = self.locked and self.period / MAX_CHANGE < measured < self.period * MAX_CHANGE
-        if fits:
-            self._follow_pace(measured, time)
+        own = landmark in (STRIKE, LIFT)
+        if own and self._interrupted:
+            self._resume(landmark, time)
+        elif self.locked:
+            self._follow_pace(time - self._times[landmark], time)
         if landmark == STRIKE:
-            self._end_stride(time, measured, fits)
-        elif landmark == LIFT and not self.locked and time < self._resume_until:
-            self.locked, self.strike = True, time - self.places[LIFT] * self.period
-            self.next_strike = self.strike + self.period
-        elif landmark == LIFT and self.swinging:
-            self.locked = False
+            self._end_stride(time)
         self._times[landmark] = time
         if own:
             self.swinging = landmark == LIFT
         if self.locked:
             self._expect(landmark, time)
 
-    def _follow_pace(self, measured: float, time: float) -> None:
-        landmarks = max(1, sum(time - seen < MAX_CHANGE * self.period for seen in self._times))
-        change = measured / self.period - 1
-        gain = PERIOD_GAIN + (1 - PERIOD_GAIN) * change**2 / (change**2 + (2 * STEADY) ** 2)
-        self.period *= 1 + change * (1 - (1 - gain) ** (1 / landmarks))
+    def _is_of_rhythm(self, duration: float, period: float) -> bool:
+        return period / MAX_CHANGE < duration < period * MAX_CHANGE
 
-    def _end_stride(self, time: float, duration: float, fits: bool) -> None:
-        swing = time - self._times[LIFT]
+    def _resume(self, landmark: int, time: float) -> None:
+        self._interrupted = False
+        if time - self._held_at > MEMORY_S:
+            self.locked = False
+            return
+        cycles = (time - self.strike) / self._period - self._places[landmark]
+        self.locked = abs(cycles - round(cycles)) < ASTRAY
+        if self.locked and round(cycles) > 0:
+            self.strike = time - self._places[landmark] * self._period
+            self.next_strike = self.strike + self._period
+        if self.locked and landmark == STRIKE and self._times[LIFT] < self.strike:
+            self._times[LIFT] = self.strike + self._places[LIFT] * self._period
+
+    def _follow_pace(self, measured: float, time: float) -> None:
+        if self._is_of_rhythm(measured, self._period):
+            landmarks = sum(time - seen < MAX_CHANGE * self._period for seen in self._times)
+            self._period += (measured - self._period) * (1 - (1 - PERIOD_GAIN) ** (1 / landmarks))
+
+    def _end_stride(self, time: float) -> None:
+        duration, swing = time - self.strike, time - self._times[LIFT]
         whole = MIN_STRIDE_S < duration < MAX_STRIDE_S and SWING_SHARES[0] < swing / duration < SWING_SHARES[1]
-        if whole and (fits or self._times[STRIKE] > self._resume_until - RESUME_S or time > self._resume_until):
-            if not fits:
-                self.period, self._strides = duration, 0
-            self._strides += 1
-            gain = max(PLACE_GAIN, 1 / (self._strides + 1))
+        usual = self._is_of_rhythm(duration, self._period)
+        # One odd stride in a walk is a stumble or a step that was not found. It takes two to make a new rhythm.
+        believed = usual or time - self._held_at > MEMORY_S or self._is_of_rhythm(duration, self._last_stride)
+        if whole and believed:
+            if not (self.locked and usual):
+                self._period = (duration + self._period) / 2 if usual and time - self._held_at < MEMORY_S else duration
             for landmark in (OTHER_LIFT, OTHER_STRIKE, LIFT):
                 if (place := (self._times[landmark] - self.strike) / duration) > 0:
-                    change = place - self.places[landmark]
-                    self.places[landmark] += gain * (_within(change, ODD) if self._strides > 2 else change)
-            self.locked, self._resume_until = True, -math.inf
-        else:
-            self.locked = time < self._resume_until
-        self.strike = time
+                    change = place - self._places[landmark]
+                    self._places[landmark] += PLACE_GAIN * _within(change, ODD) if self.locked else change / 2
+        self.locked = whole and believed
+        self.strike, self._last_stride = time, duration
 
     def _expect(self, landmark: int, time: float) -> None:
-        place = self.places[landmark] % 1
-        lateness = (time - self.strike) / self.period - place
-        if abs(lateness) > GRACE:
-            self.locked = landmark != LIFT  # the other leg may stumble, or its sensor; this leg's own lift must fit
-            return
-        pace = self.period * (1 + CARRY * lateness)
-        foretold = time + (1 - place) * pace
+        place, period = self._places[landmark] % 1, self._period
+        foretold = time + (1 - place) * period
         if landmark == STRIKE:
             self.next_strike = foretold
-        elif landmark == LIFT:
-            self.next_strike += OWN_TRUST * (foretold - self.next_strike)
+        elif abs(foretold - self.next_strike) > ASTRAY * period:
+            self.locked = landmark != LIFT  # the other leg, or its sensor, may stumble without this one
+            return
         else:
-            self.next_strike += OTHER_TRUST * _within(foretold - self.next_strike, MAX_NUDGE * self.period)
-        awaited = 1.0 if self.swinging else self.places[LIFT]
-        self.deadline = time + max(0.0, awaited - place) * pace + min(GRACE * self.period, MAX_GRACE_S)
+            change = foretold - self.next_strike
+            self.next_strike += TRUST * (change if landmark == LIFT else _within(change, ODD * period))
+        awaited = self.next_strike - (0.0 if self.swinging else (1 - self._places[LIFT]) * period)
+        self.deadline, self._held_at = awaited + min(GRACE * period, MAX_GRACE_S), time
