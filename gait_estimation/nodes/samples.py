@@ -103,7 +103,9 @@ class SampleInput:
         stuck, self._stamp = sample.time == self._stamp or not sample.time, sample.time
         if stuck == self.unstamped:
             self._contrary = 0
-        elif not is_replayed(data):
+        elif is_replayed(data):  # its reader has seen to the stamps
+            self.unstamped = False
+        else:
             self._contrary += 1
             if not sample.time or self._contrary >= STUCK_REPEATS:
                 self.unstamped, self._contrary = stuck, 0
