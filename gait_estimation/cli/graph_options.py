@@ -21,3 +21,6 @@ SkeletonOption = Annotated[
     bool, typer.Option("--skeleton", help="Also publish joint_states, robot_description and markers, for RViz.")
 ]
 TravelOption = Annotated[bool, typer.Option("--travel", help="The same, with a figure that walks across the floor.")]
+PredictOption = Annotated[
+    float | None, typer.Option("--predict", metavar="SECONDS", help="Predict angles and phase this far ahead.")
+]

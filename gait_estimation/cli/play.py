@@ -27,6 +27,7 @@ def play(
     events: options.EventsOption = None,
     phase: options.PhaseOption = None,
     speed: options.SpeedOption = None,
+    predict: graph_options.PredictOption = None,
     processes: graph_options.ProcessesOption = "shared",
     namespace: graph_options.NamespaceOption = "gait",
     record: graph_options.RecordOption = None,
@@ -49,6 +50,7 @@ def play(
         sample_rate_hz=sample_rate,
         wait_for=wait_for,
         **methods,
+        predict_s=predict,
         processes=processes,
         namespace=namespace,
         record=record,
@@ -57,6 +59,7 @@ def play(
     )
     if estimate:
         raise typer.Exit(supervise(graph_of(chosen)))
-    for name in (*methods, *(name for name in ("record", "skeleton", "travel") if getattr(chosen, name))):
+    unused = {**methods, "predict": predict, "record": record, "skeleton": skeleton, "travel": travel}
+    for name in filter(unused.get, unused):
         raise InputError(f"--{name} is for the estimators: add --estimate, or give it to `gait run`.")
     run_alone(process_of([PLAYER], chosen))

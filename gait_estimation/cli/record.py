@@ -15,6 +15,7 @@ def record(
     events: options.EventsOption = None,
     phase: options.PhaseOption = None,
     speed: options.SpeedOption = None,
+    predict: graph_options.PredictOption = None,
     namespace: graph_options.NamespaceOption = "gait",
 ) -> None:
     """Record the sensors and estimates of a running graph, with the rig, until Ctrl-C.
@@ -26,4 +27,6 @@ def record(
     from gait_estimation.nodes.supervisor import run_alone
 
     methods = options.method_choices(angles=angles, events=events, phase=phase, speed=speed)
-    run_alone(process_of([RECORDER], Options.of(rig=rig, record=out, **methods, namespace=namespace)))
+    run_alone(
+        process_of([RECORDER], Options.of(rig=rig, record=out, **methods, predict_s=predict, namespace=namespace))
+    )

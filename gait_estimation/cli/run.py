@@ -13,9 +13,7 @@ def run(
     events: options.EventsOption = None,
     phase: options.PhaseOption = None,
     speed: options.SpeedOption = None,
-    predict: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Predict angles and phase this far ahead.")
-    ] = None,
+    predict: graph_options.PredictOption = None,
     max_delay: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help="Data older than this plus the rig's timeout_s is NO_DATA. 0: no limit."),

@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+from pathlib import Path
 
 import pytest
 from probing import LEG, START_PATIENCE_S, Probe, new_namespace, running, time_of, write_rig
@@ -18,7 +19,14 @@ if not (shutil.which("ros2") and shutil.which("gait") and "COLCON_PREFIX_PATH" i
 LAUNCH = ("ros2", "launch", "gait_estimation")
 
 
-def test_live(dds, tmp_path):
+@pytest.fixture(autouse=True)
+def installed_code_only(dds, monkeypatch):
+    checkout = str(Path(__file__).parents[2])
+    folders = [folder for folder in os.environ["PYTHONPATH"].split(os.pathsep) if folder != checkout]
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(folders))
+
+
+def test_live(tmp_path):
     rig, namespace = write_rig(tmp_path / "1: a.yaml", {n: {"driver": "simulated"} for n in LEG}), new_namespace()
     arguments = (f"rig:={rig}", f"namespace:={namespace}", "angles:=hinge", "predict_s:=0.02", "max_delay_s:=1")
     with Probe(namespace) as probe, running(*LAUNCH, "live.launch.py", *arguments, log=tmp_path / "log") as launch:
@@ -30,7 +38,7 @@ def test_live(dds, tmp_path):
     assert (tmp_path / "log").read_text().count("process has finished cleanly") == 2
 
 
-def test_replay(dds, tmp_path):
+def test_replay(tmp_path):
     wearer, namespace = simulate("walk 10", sensors=LEG), new_namespace()
     with BagWriter(tmp_path / "bag", wearer.rig) as bag:
         for sample in wearer.samples(0, 10):
