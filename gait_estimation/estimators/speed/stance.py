@@ -15,13 +15,13 @@ SWING_RATE = 0.5  # rad/s
 CLEAR_SWING = 0.15  # rad; a stiff or dragged leg may swing less
 QUIET_S = 0.08
 REST_SPEED = 0.1  # m/s
-SURELY_RESTING_S = (0.15, 0.3)  # a foot and a shank that are quiet for this long rest, whatever their velocity seems
+SURE_FOOT_S, SURE_SHANK_S = 0.15, 0.3  # a limb that is quiet for this long rests, whatever its velocity seems
+STILL_RATE = 0.3  # rad/s; a slow, flat foot turns faster in mid-swing, and so does a shank whose heel rises
 
 # A shank never stops. Its ankle rests around mid-stance: after the loading has died away, and before the heel rises.
 MID_STANCE = (0.23, 0.33)  # of a stride
 SLOW_SHANK_RATE = 1.1  # rad/s; a shank that is quiet and slower than this rests outside that span too
 HEEL_RISE = 0.48  # of a stride; a heel may creep up from here on
-STILL_SHANK_RATE = 0.3  # rad/s; which only a still shank rules out
 PUSH_OFF_ACC = 8.0  # m/s²; an ankle that exceeds it in that span is running, and does not rest
 STRIDE_PER_SWING = 2.6  # at most, in walking; from lifting to landing
 SHORTEST_STRIDE_S = 0.6
@@ -59,9 +59,14 @@ def watch(strider: Record, time: float, dt: float) -> None:
 def rests(strider: Record, time: float) -> bool:
     body = strider.body
     allowed = REST_SPEED + 3.0 * doubt(body, VELOCITY, 3)
-    slow = strider.speed < allowed or strider.quiet_for > SURELY_RESTING_S[int(strider.on_shank)]
+    sure = (
+        strider.quiet_for > SURE_SHANK_S
+        if strider.on_shank
+        else strider.quiet_for > SURE_FOOT_S and strider.rate < STILL_RATE
+    )
+    slow = strider.speed < allowed or sure
     late = strider.on_shank and not strider.swinging and _phase(strider, time) > HEEL_RISE
-    if strider.quiet_for >= QUIET_S and strider.rate < (STILL_SHANK_RATE if late else SLOW_SHANK_RATE) and slow:
+    if strider.quiet_for >= QUIET_S and strider.rate < (STILL_RATE if late else SLOW_SHANK_RATE) and slow:
         return True
     return bool(
         strider.on_shank

@@ -216,6 +216,8 @@ def _close(strider: Record) -> None:
     stride.length_std = math.hypot(doubt(body, TRAVEL, 2) / math.sqrt(2.0), floor)
     stride.rise_std = math.hypot(doubt(body, TRAVEL + 2, 1), floor)
     up, lever = vec(body.orientation[2]), vec(body.lever)
+    if strider.on_shank and strider.rested_for < 0.5 * strider.limb.block_s:  # too brief to tell rest from wobble
+        strider.lost = True
     askew = strider.on_shank and angle_between(scale(lever, -1.0), up) > MOST_LEVER_TILT
     if askew or norm(lever) > LONGEST_LEVER or (strider.lost and not strider.proven):
         _assume_sensor(strider, up)
