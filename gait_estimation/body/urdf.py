@@ -62,7 +62,7 @@ def _add_leg(model: "_Model", side: int) -> None:
 def _draw_pelvis(model: "_Model") -> None:
     model.capsule("shell", (0.0, 0.0, 0.028), Y, 0.046, 0.066)
     model.cylinder("joint", (0.0, 0.0, 0.076), Z, 0.038, 0.016)
-    model.sphere("joint", (0.042, 0.0, 0.03), 0.008)  # a buckle, to tell the front
+    model.sphere("joint", (0.043, 0.0, 0.03), 0.008)  # a buckle, to tell the front
 
 
 def _draw_thigh(model: "_Model", side: str) -> None:
@@ -73,14 +73,14 @@ def _draw_thigh(model: "_Model", side: str) -> None:
 def _draw_shank(model: "_Model", side: str) -> None:
     model.sphere(side, _ORIGIN, 0.027)
     model.cylinder("joint", _ORIGIN, Y, 0.011, 0.056)
-    model.capsule("shell", (0.0, 0.0, -0.52 * dimensions.SHANK_LENGTH), Z, 0.018, 0.76 * dimensions.SHANK_LENGTH)
+    model.capsule("shell", (0.0, 0.0, -0.52 * dimensions.SHANK_LENGTH), Z, 0.016, 0.8 * dimensions.SHANK_LENGTH)
 
 
 def _draw_foot(model: "_Model", side: str) -> None:
     sole, heel, toe = -dimensions.ANKLE_HEIGHT, -dimensions.HEEL_BEHIND, dimensions.TOE_AHEAD
     radius, thickness = dimensions.FOOT_WIDTH / 2 - 0.004, 0.008
     model.sphere(side, _ORIGIN, 0.02)
-    model.capsule("shell", (0.028, 0.0, sole + 0.017), X, 0.016, 0.085)
+    model.capsule("shell", (0.033, 0.0, sole + 0.018), X, 0.013, 0.066)
     back, front = heel + 0.6 * radius, toe - 0.6 * radius
     model.box("joint", ((back + front) / 2, 0.0, sole + thickness / 2), (front - back, 2 * radius, thickness))
     for end in (back, front):

@@ -17,7 +17,7 @@ except ImportError:  # ROS's wheels lack it
 
 FIELDS = [
     PointField(name=name, offset=4 * index, datatype=PointField.FLOAT32, count=1)
-    for index, name in enumerate(("x", "y", "z", "intensity"))
+    for index, name in enumerate(("x", "y", "z", "intensity", "load"))
 ]
 POINT_BYTES = 4 * len(FIELDS)
 ROWS = 8  # at most, from heel to toes
@@ -25,18 +25,28 @@ BESIDE = 1.3  # widths of the foot: under it, the cells would be hidden
 LARGEST = 1e38  # that a float32 holds
 
 
-def cell_cloud(header: Header, cells: Iterable[float], side: int, height_m: float) -> PointCloud2:
-    """In the foot's frame. The message has no places, so the cells are laid out evenly, heel first."""
-    values = [float(cell) for cell in cells]
-    columns = max(math.ceil(len(values) / ROWS), 1)
-    rows, points = math.ceil(len(values) / columns), []
-    for index, value in enumerate(values):
-        row, column = divmod(index, columns)
-        place = sole_point((row + 0.5) / rows - 0.5, (column + 0.5) / columns - 0.5 + BESIDE * LEFTWARD[side])
-        if abs(value) < LARGEST:
-            points.append((*(share * height_m for share in place), value))
-    if create_cloud and points:
-        return create_cloud(header, FIELDS, points)
+class Cells:
+    """`intensity` is a cell's reading, and `load` the same as a share of the highest so far: units differ by device."""
+
+    def __init__(self, side: int, height_m: float) -> None:
+        self._outward, self._height_m, self._highest = BESIDE * LEFTWARD[side], height_m, 0.0
+
+    def cloud(self, header: Header, cells: Iterable[float]) -> PointCloud2:
+        """In the foot's frame. An insole tells no places, so its cells are laid out evenly, heel first."""
+        values = [float(cell) for cell in cells]
+        self._highest = max([self._highest, *(value for value in values if value < LARGEST)])
+        columns = max(math.ceil(len(values) / ROWS), 1)
+        rows, points = math.ceil(len(values) / columns), []
+        for index, value in enumerate(values):
+            row, column = divmod(index, columns)
+            place = sole_point((row + 0.5) / rows - 0.5, (column + 0.5) / columns - 0.5 + self._outward)
+            if abs(value) < LARGEST:
+                load = value / self._highest if value > 0 else 0.0
+                points.append((*(share * self._height_m for share in place), value, load))
+        return create_cloud(header, FIELDS, points) if create_cloud and points else _packed(header, points)
+
+
+def _packed(header: Header, points: list[tuple[float, ...]]) -> PointCloud2:
     return PointCloud2(
         header=header,
         height=1,

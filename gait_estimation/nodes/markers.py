@@ -27,12 +27,12 @@ LIFETIME_S = 1  # so that no green is left standing when the node dies
 # Sizes are shares of the wearer's height. The centre and the diameters of the coloured body around each segment:
 BODIES = {
     "thigh": ((0.002, 0.0, -0.46 * dimensions.THIGH_LENGTH), (0.09, 0.082, 0.25)),
-    "shank": ((-0.005, 0.0, -0.42 * dimensions.SHANK_LENGTH), (0.064, 0.058, 0.2)),
-    "foot": ((0.033, 0.0, -0.02), (0.135, 0.049, 0.04)),
+    "shank": ((-0.002, 0.0, -0.4 * dimensions.SHANK_LENGTH), (0.064, 0.058, 0.22)),
+    "foot": ((0.033, 0.0, -0.021), (0.145, 0.051, 0.036)),
 }
-DIAL_RADII, DIAL_WIDTH, DIAL_PIECES = (0.3, 0.27), 0.018, 48
+DIAL_RADII, DIAL_WIDTH, DIAL_PIECES = (0.29, 0.27), 0.011, 48
 TEXT_HEIGHT = 0.03
-ARROW_PER_NEWTON = 0.3 / 700  # a body's weight reaches above the knee
+ARROW_PER_NEWTON = 0.14 / 700  # it points up at the sole from below, where the leg does not hide it
 LEAST_FORCE = 20.0  # N
 
 
@@ -96,7 +96,7 @@ class Markers:
         arrow.action = Marker.ADD if loaded else Marker.DELETE
         if loaded:
             x, y, z = sole_point(*(share if abs(share) <= 1 else 0.0 for share in insole.cop))
-            arrow.points = [self._point(x, y, z), self._point(x, y, z + ARROW_PER_NEWTON * insole.force)]
+            arrow.points = [self._point(x, y, z - ARROW_PER_NEWTON * insole.force), self._point(x, y, z)]
 
     def _add(self, group: str, kind: int, link: str, centre: Triple, size: Triple) -> Marker:
         """Its stamp stays zero and it is locked to its frame, so it moves as one with the model."""

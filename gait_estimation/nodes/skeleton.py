@@ -21,7 +21,7 @@ from gait_estimation.body.samples import InsoleSample
 from gait_estimation.body.segments import ANGLE_NAMES, INSOLE_NAMES, SIDES
 from gait_estimation.body.urdf import frame_name, urdf_of
 from gait_estimation.nodes.base import Ending, GaitNode
-from gait_estimation.nodes.cells import cell_cloud
+from gait_estimation.nodes.cells import Cells
 from gait_estimation.nodes.markers import Markers
 from gait_estimation.nodes.outputs import OUTPUT_TOPICS
 from gait_estimation.nodes.samples import named_in_rig
@@ -43,9 +43,9 @@ class SkeletonNode(GaitNode):
     def __init__(self, name: str, ending: Ending, ros_arguments: list[str] | None = None) -> None:
         super().__init__(name, ending, ros_arguments)
         rig, namespace = self.options.load_rig(), self.get_namespace()
-        self._height_m = rig.wearer.height_m
-        self._figure = Figure(self._height_m, self.options.travel)
-        self._markers = Markers(namespace, self._height_m)
+        self._figure = Figure(rig.wearer.height_m, self.options.travel)
+        self._markers = Markers(namespace, rig.wearer.height_m)
+        self._cells = [Cells(side, rig.wearer.height_m) for side in range(2)]
         self._angles = JointAngles.unknown(0.0)
         self._heard: dict[str, tuple[float, bytes]] = {}
         for output in OUTPUT_TOPICS.keys() - {"events"}:
@@ -91,7 +91,7 @@ class SkeletonNode(GaitNode):
             publisher = self._cell_publishers.get(INSOLE_NAMES[side])
             if publisher and publisher.get_subscription_count():
                 header = Header(stamp=stamp, frame_id=frame_name(self.get_namespace(), f"{SIDES[side]}_foot"))
-                publisher.publish(cell_cloud(header, insole.cells, side, self._height_m))
+                publisher.publish(self._cells[side].cloud(header, insole.cells))
 
     def _latest_angles(self) -> JointAngles:
         message = self._latest("joint_angles")

@@ -99,15 +99,17 @@ def test_markers_show_status_phase_speed_and_force():
     dial, (left, right) = group(array, "phase")[0], group(array, "force")
     assert math.atan2(-dial.points[-1].y, dial.points[-1].x) == pytest.approx(math.pi / 2, abs=0.14)
     assert (left.action, right.action, left.header.frame_id) == (Marker.ADD, Marker.DELETE, "gait_left_foot")
-    assert (left.points[0].x, left.points[0].y, left.points[0].z) == pytest.approx((0.2, 0, -0.078))
+    assert (left.points[1].x, left.points[1].y, left.points[1].z) == pytest.approx((0.2, 0, -0.078))
     assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
     assert group(markers.draw(angles, phases, 1.234, NO_DATA, insoles), "speed")[0].text == "speed\nno_data"
 
 
 def test_cells_lie_heel_first_beside_their_foot():
-    cloud = cells.cell_cloud(Header(), [*range(15), math.nan], 1, 1.75)
-    x, y, _, value = np.array(list(struct.iter_unpack("4f", bytes(cloud.data)))).T
-    assert (cloud.width, cloud.row_step, value.tolist()) == (15, 240, list(range(15)))
+    insole = cells.Cells(1, 1.75)
+    insole.cloud(Header(), [28.0, math.inf])
+    cloud = insole.cloud(Header(), [*range(15), math.nan])
+    x, y, _, value, load = np.array(list(struct.iter_unpack("5f", bytes(cloud.data)))).T
+    assert (cloud.width, cloud.row_step, value.tolist(), load.max()) == (15, 300, list(range(15)), 0.5)
     assert (np.diff(x) >= 0).all()
     assert y.max() < -0.05
 
@@ -116,9 +118,9 @@ def test_cells_lie_heel_first_beside_their_foot():
 def test_the_cloud_is_the_same_without_sensor_msgs_py(monkeypatch, values):
     pytest.importorskip("sensor_msgs_py", reason="needs sensor_msgs_py, from a ROS installation")
     assert cells.create_cloud is sys.modules["sensor_msgs_py.point_cloud2"].create_cloud
-    made = cells.cell_cloud(Header(frame_id="foot"), values, 0, 1.75)
+    made = cells.Cells(0, 1.75).cloud(Header(frame_id="foot"), values)
     monkeypatch.setattr(cells, "create_cloud", None)
-    assert cells.cell_cloud(Header(frame_id="foot"), values, 0, 1.75) == made
+    assert cells.Cells(0, 1.75).cloud(Header(frame_id="foot"), values) == made
 
 
 def test_the_skeleton_has_a_process_of_its_own_that_nobody_waits_for(tmp_path):

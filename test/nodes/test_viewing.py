@@ -1,4 +1,4 @@
-"""rviz:=true under ROS's own `ros2 launch`, with scripts in place of the two programs, which note how they are called."""
+"""rviz:=true under ROS's own `ros2 launch`, with scripts in place of the two programs that note their arguments."""
 
 import json
 import os
