@@ -5,6 +5,7 @@ from gait_estimation.estimators.angles.hinge import Hinge
 from gait_estimation.estimators.angles.knee_filters.complementary import Complementary
 from gait_estimation.estimators.angles.knee_filters.narx import Narx
 from gait_estimation.estimators.angles.knee_filters.pseudo_integrator import PseudoIntegrator
+from gait_estimation.estimators.angles.propagation.method import Propagation
 from gait_estimation.estimators.method import AngleMethod
 
 METHODS: dict[str, type[AngleMethod]] = {
@@ -13,4 +14,5 @@ METHODS: dict[str, type[AngleMethod]] = {
     "complementary": Complementary,
     "pseudo-integrator": PseudoIntegrator,
     "narx": Narx,
+    "propagation": Propagation,
 }

@@ -21,6 +21,7 @@ from gait_estimation.estimators.angles.gravity import Gravity
 from gait_estimation.estimators.angles.joints import worse
 from gait_estimation.estimators.angles.kalman import STATES, forget, observe
 from gait_estimation.estimators.angles.needs import lacking
+from gait_estimation.estimators.angles.trust import withhold
 from gait_estimation.estimators.method import AngleMethod
 
 # The error state. Each end of the axis has two spherical coordinates: toward the segment's front, and toward its top.
@@ -79,6 +80,7 @@ class Hinge(AngleMethod):
             out.std,
             out.status,
         )
+        withhold(out.status, motion.zero_std, motion.joint_std)
         return out
 
 

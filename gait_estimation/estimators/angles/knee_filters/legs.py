@@ -20,6 +20,7 @@ from gait_estimation.body.segments import KNEE, SHANK, THIGH
 from gait_estimation.estimators.angles.gravity import Gravity
 from gait_estimation.estimators.angles.joints import put_joint, worse
 from gait_estimation.estimators.angles.needs import lacking
+from gait_estimation.estimators.angles.trust import withhold
 from gait_estimation.estimators.method import AngleMethod
 
 PITCH, ROLL, HEADING = range(3)
@@ -79,6 +80,7 @@ class KneeFilter(AngleMethod):
         _report(
             self._legs, segments, frame.dt, self.planes, motion.zero_std, out.angle, out.velocity, out.std, out.status
         )
+        withhold(out.status, motion.zero_std, motion.joint_std)
         return out
 
     @abstractmethod
