@@ -57,4 +57,5 @@ class Meter:
         return period
 
     def figures(self) -> Figures:
-        return Figures(self.rate_hz, self.loss, self._samples + len(self.steps), max(round(self._lost), 0), self.late)
+        rate_hz = self.rate_hz or len(self.steps) / (sum(self.steps) or 1.0)
+        return Figures(rate_hz, self.loss, self._samples + len(self.steps), max(round(self._lost), 0), self.late)

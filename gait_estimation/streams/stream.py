@@ -84,7 +84,9 @@ class Stream:
             self.rewound.clear()
         elif step >= 0:
             if step < self._burst_step():
-                self._expect_bursts(stamp)
+                if stamp < self._burst_at + 1.0:  # one short step may be a slip of the clock
+                    self._expect_bursts(stamp)
+                self._burst_at = stamp
             self.rewound.clear()
             self._take(stamp, values)
             if not (self._clock or self._too_slow or self._repeats):
@@ -142,9 +144,10 @@ class Stream:
         burst = next_step < (0.35 * self.period if self.period < math.inf else self._burst_step())
         if burst and self.stamp > -math.inf:
             self._expect_bursts(stamp)
-        if self._clock and (stamp - self.stamp > MAX_STALL_S or next_step > 0.7 * self.period):
+        if self._clock and burst and stamp - self.stamp > MAX_STALL_S:
+            self._draining = True
+        elif self._clock and (stamp - self.stamp > MAX_STALL_S or next_step > 0.7 * self.period):
             self._clock.restart()
-            self._draining = burst and not self.keeps_backlog
         if self.period == math.inf and not burst:
             self.period = next_step
         self._take(stamp, values, unplaced=next_step > min(self.timeout, 2 * SPARSE_S))
@@ -152,10 +155,13 @@ class Stream:
     def _burst_step(self) -> float:
         return min(BURST_STEP_S, 0.3 * self.period) if self.period < math.inf else 0.5 * BURST_STEP_S
 
+    def _new_clock(self) -> EvenClock:
+        return EvenClock(self._stated_hz or (1 / self.period if self.meter.rate_hz else None))
+
     def _expect_bursts(self, stamp: float) -> None:
         self._burst_at = stamp
         if self._clock is None:
-            self._clock = EvenClock(self._stated_hz or (1 / self.period if self.meter.rate_hz else None))
+            self._clock = self._new_clock()
             self._clock.stamps(1, min(self.stamp, stamp))
             cause = (
                 "is stamped on arrival, in bursts, so its samples are spaced evenly. Stamp them where they are taken."
@@ -167,11 +173,14 @@ class Stream:
             self.measure_at = stamp + 0.4 * BLOCK_S
         else:
             self.meter.steps.append(stamp - self.stamp)
-        self._draining = self._draining and not 0.5 * self.period < stamp - self.stamp <= MAX_STALL_S
+        if self._draining and 0.5 * self.period < stamp - self.stamp <= MAX_STALL_S:
+            self._draining, self._clock = False, self._new_clock()
         self.stamp = time = stamp
-        if self._clock:
+        if self._draining:
+            unplaced = unplaced or not self.keeps_backlog
+        elif self._clock:
             time = self._clock.stamps(1, stamp)[0]
-            unplaced = unplaced or self._draining or not self._clock.rate_hz > 0
+            unplaced = unplaced or not self._clock.rate_hz > 0
             self.lag = min(max(self.lag, stamp - time), MAX_STALL_S)
         if (stamp >= self.measure_at and len(self.meter.steps) >= 3) or len(self.meter.steps) > MAX_QUEUE:
             self._measure(stamp)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gait_estimation.body.errors import InputError, unknown_name
 from gait_estimation.body.rig import Rig
@@ -18,8 +19,17 @@ ALIKE = 1.2  # streams whose steps differ by less than this factor run at one ra
 MAGNETOMETER_TIMEOUT_S = 0.25  # they often run at 10 Hz
 HELD_DOUBT = 40.0  # rad/s² by which a leg's rate runs away from a held reading
 BEHIND_S = 0.5  # samples that come too late for so long are no passing backlog
+PAUSE_S = 0.5
 ABSURD = 1e18  # a squared length that only a damaged sample has
 EXPLAIN_SILENCE = ("too_slow", "stuck_stamps", "behind")
+
+
+def _as_pause(finding: Finding) -> Finding:
+    """A short silence that is over was only a warning."""
+    if finding.kind != "silent" or finding.end is None or finding.end > finding.start + PAUSE_S:
+        return finding
+    message = f"{finding.sensor} paused for longer than timeout_s. Check its link, or raise timeout_s in the rig."
+    return replace(finding, severity="warning", message=message)
 
 
 class Synchroniser:
@@ -94,7 +104,7 @@ class Synchroniser:
         found = self._ledger.findings()
         causes = [cause for cause in found if cause.kind in EXPLAIN_SILENCE and cause.severity == "fault"]
         return [
-            finding
+            _as_pause(finding)
             for finding in found
             if finding.kind not in ("silent", "absent") or not any(finding.overlaps(cause) for cause in causes)
         ]

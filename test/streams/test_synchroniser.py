@@ -79,7 +79,9 @@ def test_sensors_in_step_pass_unchanged_and_at_once(rate):
 
 @pytest.mark.parametrize("rates", [(100, 200, 40), (1000, 60, 100), (40, 40, 40), (100, 101, 99)])
 def test_frames_follow_the_fastest_and_the_others_are_interpolated(rates):
-    frames, synchroniser = run(merged(*(stream(n, r, start=0.003 * i) for i, (n, r) in enumerate(zip(LEG, rates)))))
+    frames, synchroniser = run(
+        merged(*(stream(n, r, start=0.003 * i) for i, (n, r) in enumerate(zip(LEG, rates, strict=True))))
+    )
     inside = (frames.time > 0.1) & (frames.time < 2.9)
     assert frames.dt[inside] == pytest.approx(1 / max(rates), rel=0.02)
     assert np.abs(frames.taken[inside][:, [THIGH, SHANK, FOOT]] - frames.time[inside, None]).max() < 2e-4

@@ -37,9 +37,9 @@ def follow_gravity(watch: Record, acc: Vec, gyr: Vec, dt: float) -> None:
     """Carries the mean force, and the velocity that is left, along with the sensor, for every choice of signs."""
     share, fading = share_of(dt, watch.age, GRAVITY_MEMORY_S), 1.0 - dt / (dt + GRAVITY_MEMORY_S)
     if (
-        max(watch.quick_rate, norm(gyr)) < REST_RATE
+        max(watch.quick_rate, watch.mean_rate, norm(gyr)) < REST_RATE
         and watch.shake < REST_SHAKE
-        and watch.age > REST_S
+        and watch.age > 2.0 * REST_S
         and norm(gyr) >= 0.0
     ):
         watch.rested_for += dt

@@ -29,8 +29,10 @@ OUTSWUNG_S = 1.0
 TRUST_S = 20.0  # of walking in the right order outweighs as much of squatting
 PAIRING_MEMORY_S = 8.0
 ALTERNATING = 0.3  # a smaller contrast, as in a jump with both legs, tells nothing
+MOST_SWING = 3.0  # times the mean power; the first step after standing would outweigh many
 PAIRED_S = 2.0  # of contrast, before sides are judged
 MISMATCH = -0.15  # a correlation; sound legs give 0.2 to 0.8
+STRAIGHT = 0.3  # rad/s; a turn twists both legs its own way
 LEGS_PAIRED_S = 8.0
 OUTWARD = -0.12  # a correlation
 
@@ -77,6 +79,9 @@ def compare_sides(watches: Record, dt: float) -> None:
     )
     knees = _pairing(watches[THIGH[LEFT]], thighs, shanks, dt)
     ankles = _pairing(watches[FOOT[LEFT]], feet, shanks, dt)
+    counted = watches[THIGH[LEFT]].paired_for, watches[FOOT[LEFT]].paired_for
+    if 0.0 < min(counted) <= PAIRED_S and max(counted) < 2.0 * PAIRED_S:
+        return  # the other joint will soon tell which pair it is
     knees_cross, ankles_cross = knees < MISMATCH, ankles < MISMATCH
     if knees_cross or ankles_cross:
         # With only two pairs, either may be the wrong one.
@@ -103,7 +108,9 @@ def _contrast(watches: Record, pair: tuple[int, int], late: bool) -> float:
         if _can_tell(watch, SIDES_SWAPPED):
             if watch.mean_power < SWINGING_POWER:
                 return math.nan
-            contrast += (1 - 2 * side) * ((watch.late_power if late else watch.power) / watch.mean_power - 1.0)
+            contrast += (1 - 2 * side) * (
+                min((watch.late_power if late else watch.power) / watch.mean_power, MOST_SWING) - 1.0
+            )
             count += 1
     return contrast if count > late else math.nan  # a lone thigh turns nearly as fast in stance as in swing
 
@@ -142,7 +149,7 @@ def _compare_legs(watches: Record, dt: float) -> None:
         left, right = watches[pair[LEFT]], watches[pair[RIGHT]]
         if _can_tell(left, LEGS_SWAPPED) and _can_tell(right, LEGS_SWAPPED):
             swing = _contrast(watches, pair, True)
-            if abs(swing) > ALTERNATING:
+            if abs(swing) > ALTERNATING and abs(left.mean_yaw_rate + right.mean_yaw_rate) < 2.0 * STRAIGHT:
                 for watch in (left, right):
                     own = watch.late_power / watch.mean_power - 1.0
                     _correlate(watch.swing_yaw, own, watch.yaw_rate - watch.mean_yaw_rate, dt / PAIRING_MEMORY_S)

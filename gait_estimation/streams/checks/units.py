@@ -10,6 +10,7 @@ from gait_estimation.streams.checks.state import (
     GYR_DEAD,
     GYR_UNIT,
     NO_GRAVITY,
+    SIGN_CHOICES,
     is_sound_up_to,
     raise_trouble,
     share_of,
@@ -20,7 +21,7 @@ QUICK_S = 0.1
 HOLD_S = 1.0
 LONGEST_FLIGHT_S = 0.6  # no mean is judged sooner
 MAX_RATE = 30.0  # rad/s over a tenth of a second; a sprinter's foot stays below it
-MAX_GENTLE_RATE = 5.0  # rad/s over a second; a limb that turns faster flings its sensor about
+MAX_GENTLE_RATE = 8.0  # rad/s over a second; a limb that turns faster flings its sensor about
 GENTLE_SHAKE = 2.0  # m/s²
 RESTING_RATE = 0.5  # rad/s; a flat foot
 RESTING_S = 0.06
@@ -51,14 +52,23 @@ def watch_units(watch: Record, acc: Vec, gyr: Vec, on_leg: bool, on_foot: bool, 
     elif upright < 0.3 * GRAVITY and plain < 0.55 * GRAVITY and watch.remaining[ACC_IN_G] <= 0.0:
         raise_trouble(watch, NO_GRAVITY, HOLD_S, upright)
 
-    # A wrong gyroscope only shortens `upright`, and movement only lengthens `mean_force`.
-    reads = upright if upright > GRAVITY else min(watch.mean_force, GRAVITY)
+    reads = _gravity_felt(watch) if rate >= 0.0 or watch.shake < DEAD_SHAKE else min(watch.mean_force, GRAVITY)
     off = abs(reads - GRAVITY) > max(MAX_SCALE_ERROR, SHAKE_ERROR * watch.shake) and is_sound_up_to(watch, ACC_SCALE)
     watch.resting_for = watch.resting_for + dt if rate < RESTING_RATE and abs(force - GRAVITY) < 0.7 else 0.0
     pace = -4.0 if on_foot and watch.resting_for > RESTING_S else 1.0 if off else -1.0
     watch.off_scale_for = min(max(watch.off_scale_for + pace * dt, 0.0), 2.0 * OFF_SCALE_S)
     if off and watch.off_scale_for > OFF_SCALE_S:
         raise_trouble(watch, ACC_SCALE, 2.0 * HOLD_S, reads)
+
+
+@kernel
+def _gravity_felt(watch: Record) -> float:
+    """With the gyroscope's signs that fit best, so that a mirrored axis is not taken for a wrong scale."""
+    felt = norm(vec(watch.gravity[watch.unrest.argmin()]))
+    if felt < GRAVITY:  # a gyroscope's errors shorten the mean too
+        for choice in range(SIGN_CHOICES):
+            felt = min(max(felt, norm(vec(watch.gravity[choice]))), GRAVITY)
+    return felt
 
 
 @kernel

@@ -1,0 +1,222 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from gait_estimation import Rig
+from gait_estimation.body.samples import FAULTY, FRESH, SILENT, Frame
+from gait_estimation.body.segments import GRAVITY, IMU_COUNT, SENSOR_COUNT, SENSOR_INDEX, SENSOR_NAMES
+from gait_estimation.simulation import SensorErrors, simulate
+from gait_estimation.streams.health import SensorHealth
+
+WALK = "stand 2, walk 12, walk 3 turn_deg=120, walk 5"
+WALK_BEGINS, TURN_ENDS = 2.0, 17.5
+THIGH, SHANK, FOOT = (SENSOR_INDEX[f"right_{name}"] for name in ("thigh", "shank", "foot"))
+
+
+@cache
+def _simulated(script, **options):
+    rows = {}
+    for sample in simulate(script, **options).samples():
+        rows.setdefault(SENSOR_INDEX[sample.sensor], []).append((sample.time, *sample.acc, *sample.gyr))
+    readings = np.full((len(rows[THIGH]), IMU_COUNT, 7), np.nan)
+    for row, values in rows.items():
+        readings[:, row] = values
+    return readings
+
+
+class Trial:
+    """Simulated readings to spoil, and then to judge."""
+
+    def __init__(self, script=WALK, **options):
+        readings = _simulated(script, **options)
+        self.time, self.acc, self.gyr = readings[:, THIGH, 0], readings[..., 1:4].copy(), readings[..., 4:].copy()
+
+    def during(self, start, end):
+        return (self.time >= start) & (self.time < end)
+
+    def swap(self, *pairs):
+        for pair in pairs:
+            rows = [SENSOR_INDEX[name] for name in pair]
+            self.acc[:, rows], self.gyr[:, rows] = self.acc[:, rows[::-1]], self.gyr[:, rows[::-1]]
+
+    def judge(self):
+        self.state = np.full((len(self.time), SENSOR_COUNT), SILENT, np.uint8)
+        self.state[:, :IMU_COUNT][np.isfinite(self.acc[..., 0])] = FRESH
+        self.doubt = np.zeros((len(self.time), IMU_COUNT))
+        health = SensorHealth(Rig(sensors={SENSOR_NAMES[row]: {} for row in np.flatnonzero(self.state[0] == FRESH)}))
+        frame = Frame(0.0, self.time[1] - self.time[0])
+        for row in zip(self.time.tolist(), self.acc, self.gyr, self.state, self.doubt, strict=True):
+            frame.time, frame.acc, frame.gyr, frame.state, frame.gyr_doubt = row
+            health.step(frame)
+        self.findings = health.findings()
+        return {(finding.sensor, finding.kind) for finding in self.findings}
+
+    def faulty(self, row):
+        return self.time[self.state[:, row] == FAULTY]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        WALK,
+        "stand 1, run 12 speed=3.8, walk 4",
+        "stand 1, jump 3 height=0.4, squat 3, sit 2, abduct 2, flex 2",
+        "stand 1, stairs 14, stairs 8 rise=-0.17",
+        "stand 1, shuffle 5, backward 4, walk 12 stiff_knee=left dragged_foot=right speed=0.6",
+    ],
+)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"errors": SensorErrors.none(), "mounting": "aligned"},
+        {"errors": SensorErrors(gyr_bias=0.087), "rate_hz": 40},
+    ],
+    ids=["usual", "perfect", "biased at 40 Hz"],
+)
+def test_sound_sensors_raise_nothing_and_are_left_alone(script, options):
+    trial = Trial(script, **options)
+    assert trial.judge() == set()
+    np.testing.assert_array_equal(trial.gyr, Trial(script, **options).gyr)
+
+
+@pytest.mark.parametrize("name", ["pelvis", "right_thigh", "right_foot"])
+@pytest.mark.parametrize(
+    ("acc", "gyr", "kind", "cure"),
+    [
+        (1, 57.3, "gyroscope_unit", "deg/s"),
+        (1 / GRAVITY, 1, "accelerometer_unit", "in g"),
+        (1.25, 1, "calibration", "Calibrate"),
+        (0.7, 1, "calibration", "Calibrate"),
+    ],
+)
+def test_readings_of_the_wrong_size_are_faulty_within_two_seconds(name, acc, gyr, kind, cure):
+    trial, row = Trial("walk 14", start_s=4.0), SENSOR_INDEX[name]
+    trial.acc[:, row] *= acc
+    trial.gyr[:, row] *= gyr
+    assert (name, kind) in trial.judge()
+    assert {finding.sensor for finding in trial.findings} == {name}
+    assert (trial.state[trial.time > 2, row] == FAULTY).all()
+    assert cure in trial.findings[-1].message
+
+
+@pytest.mark.parametrize("row", [0, THIGH, SHANK, FOOT])
+def test_removed_gravity(row):
+    trial = Trial(mounting="aligned")
+    trial.acc[:, row] -= (
+        GRAVITY * simulate(WALK, mounting="aligned").truth(trial.time).orientation[SENSOR_NAMES[row]][:, 2]
+    )
+    assert trial.judge() == {(SENSOR_NAMES[row], "no_gravity")}
+    assert (trial.state[trial.time > 1, row] == FAULTY).all()
+
+
+@pytest.mark.parametrize("row", [THIGH, SHANK])
+@pytest.mark.parametrize(
+    ("acc", "gyr"),
+    [((1, 1, 1), (-1, 1, 1)), ((1, 1, 1), (1, -1, 1)), ((1, 1, -1), (1, 1, -1)), ((1, 1, -1), (1, 1, 1)), (-1, 1)],
+)
+def test_a_mirrored_axis_is_faulty_within_a_turn(row, acc, gyr):
+    trial = Trial()
+    trial.acc[:, row] *= acc
+    trial.gyr[:, row] *= gyr
+    found = trial.judge()
+    assert found and found <= {(SENSOR_NAMES[row], kind) for kind in ("mirrored", "reversed_axis")}
+    assert (trial.state[trial.time > TURN_ENDS, row] == FAULTY).all()
+
+
+def test_of_two_sensors_that_turn_against_each_other_both_are_faulty():
+    trial = Trial(sensors=("right_thigh", "right_shank"))
+    trial.acc[:, THIGH] *= -1
+    assert trial.judge() == {("right_thigh", "mirrored"), ("right_shank", "mirrored")}
+
+
+def test_swapped_thigh_and_shank():
+    trial = Trial()
+    trial.swap(("right_thigh", "right_shank"))
+    assert trial.judge() == {("right_thigh", "swapped_segments"), ("right_shank", "swapped_segments")}
+    assert "right_shank and right_thigh look swapped" in trial.findings[0].message
+    assert (trial.state[trial.time > WALK_BEGINS + 3, SHANK] == FAULTY).all()
+
+
+@pytest.mark.parametrize("segment", ["thigh", "shank", "foot"])
+def test_swapped_sides(segment):
+    trial = Trial()
+    trial.swap((f"left_{segment}", f"right_{segment}"))
+    trial.judge()
+    lasting = [finding for finding in trial.findings if finding.end is None]
+    assert {finding.sensor for finding in lasting} == {f"left_{segment}", f"right_{segment}"}
+    assert f"left_{segment} and right_{segment} look swapped:" in lasting[0].message
+    assert lasting[0].start < WALK_BEGINS + 7
+
+
+def test_swapped_legs_get_a_warning():
+    trial = Trial()
+    trial.swap(*((f"left_{segment}", f"right_{segment}") for segment in ("thigh", "shank", "foot")))
+    assert {kind for _, kind in trial.judge()} == {"swapped_legs"}
+
+
+def test_a_spike_is_replaced():
+    trial, at = Trial(), 150
+    trial.gyr[at, SHANK, 1] += 4.0
+    trial.acc[800, FOOT, 0] = 1e6
+    assert trial.judge() == {("right_shank", "spikes"), ("right_foot", "spikes")}
+    assert np.abs(trial.gyr - Trial().gyr)[at, SHANK].max() < 0.1
+    assert np.nanmax(trial.acc) < 200 and not (trial.state == FAULTY).any()
+
+
+def test_a_glitch_is_faulty_at_once_and_passes():
+    trial = Trial(rate_hz=200)
+    start = trial.time[np.argmax(np.linalg.norm(trial.gyr[:, SHANK], axis=1) * trial.during(6, 8))]
+    trial.gyr[trial.during(start, start + 0.3), SHANK] *= -1
+    assert trial.judge() == {("right_shank", "glitch")}
+    faulty = trial.faulty(SHANK)
+    assert faulty[0] == pytest.approx(start + 0.005) and start + 0.29 < faulty[-1] < start + 0.42
+
+
+@pytest.mark.parametrize(("part", "limit", "words"), [("gyr", 4.363, "250 deg/s"), ("acc", 2 * GRAVITY, "2.0 g")])
+def test_long_clipping_is_a_fault_until_it_ends(part, limit, words):
+    trial = Trial("stand 2, walk 14 speed=1.7", mounting="aligned")
+    values = getattr(trial, part)
+    values[trial.time < 10, FOOT] = values[trial.time < 10, FOOT].clip(-limit, limit)
+    trial.judge()
+    (fault,) = [finding for finding in trial.findings if finding.severity == "fault"]
+    assert (fault.sensor, fault.kind) == ("right_foot", "clipping") and words in fault.message
+    assert fault.start < WALK_BEGINS + 3 and 9 < fault.end < 11.2
+
+
+def test_brief_clipping_is_only_a_warning():
+    trial = Trial(mounting="aligned", rate_hz=200)
+    limit = 0.85 * np.abs(trial.acc[:, FOOT]).max()
+    trial.acc[:, FOOT] = trial.acc[:, FOOT].clip(-limit, limit)
+    assert trial.judge() == {("right_foot", "brief_clipping")}
+    assert not len(trial.faulty(FOOT))
+
+
+@pytest.mark.parametrize("start", [6.0, 6.3, 6.6, 6.9])
+@pytest.mark.parametrize("parts", [("acc", "gyr"), ("gyr",)])
+def test_a_freeze_is_a_fault_until_it_ends(start, parts):
+    trial = Trial()
+    frozen = trial.during(start, start + 2)
+    for values in (getattr(trial, part) for part in parts):
+        values[frozen, SHANK] = values[frozen, SHANK][0]
+    assert ("right_shank", "frozen") in trial.judge()
+    faulty = trial.faulty(SHANK)
+    assert faulty[0] < start + 0.3 and start + 1.9 < faulty[-1] < start + 2.5
+
+
+def test_a_gyroscope_may_read_zero_at_rest_but_not_in_walking():
+    trial = Trial()
+    trial.gyr[np.linalg.norm(trial.gyr, axis=2) < 0.1] = 0.0
+    assert trial.judge() == set()
+    trial.gyr[:, SHANK] = 0.0
+    assert trial.judge() == {("right_shank", "gyroscope_dead")}
+    assert trial.faulty(SHANK)[0] < WALK_BEGINS + 2.5
+
+
+def test_a_bare_accelerometer_is_judged_by_its_unit_alone():
+    trial = Trial()
+    trial.gyr[:, SHANK] = np.nan
+    assert trial.judge() == set()
+    trial.acc[:, SHANK] /= GRAVITY
+    assert trial.judge() == {("right_shank", "accelerometer_unit")}
