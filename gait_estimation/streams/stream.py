@@ -3,8 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple, TypeAlias
 
+from gait_estimation.body.segments import GRAVITY
 from gait_estimation.streams.clocks import EvenClock
 from gait_estimation.streams.findings import Ledger, Severity
 from gait_estimation.streams.meter import Meter
@@ -24,6 +26,8 @@ MAX_STALL_S = 0.3  # what was held up for longer is too old to be put back in it
 BURST_STEP_S = 0.0006  # no sensor samples so fast; a link that hands over its backlog does
 BURSTY_FOR_S = 30.0  # after the last burst, stamps are trusted again
 NOTABLE_LOSS = 0.02
+REFUSED_READINGS = 50  # are judged together
+WALKING_RATE = 4.5  # rad/s; the mean of a foot in brisk walking
 
 
 class Needs(NamedTuple):
@@ -65,6 +69,7 @@ class Stream:
         self._repeats = 0
         self._too_slow = self._draining = False
         self._skipped_at = math.inf
+        self._refused: list[Sequence[float]] = []
 
     @property
     def in_bursts(self) -> bool:
@@ -184,6 +189,8 @@ class Stream:
             self.lag = min(max(self.lag, stamp - time), MAX_STALL_S)
         if (stamp >= self.measure_at and len(self.meter.steps) >= 3) or len(self.meter.steps) > MAX_QUEUE:
             self._measure(stamp)
+        if self._too_slow and self.needs is IMU:
+            self._judge_alone(stamp, values)
         if time > self.newest + self.grace and not (unplaced or self._too_slow):
             self.queue.append((time, self.period, stamp, values))
             self.newest = time
@@ -191,6 +198,20 @@ class Stream:
         self.shortest_step = self.grace or self._burst_step()
         if self.newest != stamp or bool(self.grace) != (self.period > SPARSE_S):
             self.shortest_step = math.inf
+
+    def _judge_alone(self, time: float, values: Sequence[float]) -> None:
+        """Sensor health never sees a refused stream, and its owner should learn all that is wrong at once."""
+        self._refused.append(values)
+        if len(self._refused) == REFUSED_READINGS:
+            readings, self._refused = self._refused, []
+            force = math.hypot(*(fmean(reading[axis] for reading in readings) for axis in range(3)))
+            rate = fmean(math.hypot(*reading[3:]) for reading in readings)
+            if force < 0.4 * GRAVITY:
+                cause = f"feels {force:.1f} m/s² of gravity. Use the raw acceleration, in m/s²."
+                self.report("no_gravity", "fault", cause, time)
+            if rate > WALKING_RATE:
+                cause = f"turns at {rate:.1f} rad/s on average, faster than in walking. Does it give rad/s?"
+                self.report("gyroscope_unit", "warning", cause, time)
 
     def _measure(self, time: float) -> None:
         meter, needs = self.meter, self.needs
@@ -204,12 +225,13 @@ class Stream:
         if time > self._skipped_at + 4 * BLOCK_S:
             self._skipped_at = math.inf
             self.clear("unusable", time)
-        self._too_slow = self.period * needs.refused_below_hz > 1
+        was_too_slow, self._too_slow = self._too_slow, self.period * needs.refused_below_hz > 1
         if self._too_slow:
             cause = f"runs at {1 / self.period:.3g} Hz, and at least {needs.least_hz:.0f} Hz is needed."
             self.report("too_slow", "fault", f"{cause} Raise its rate; 100 Hz or more is best.", time)
-        else:
-            self.clear("too_slow", time)
+        elif was_too_slow:
+            for kind in ("too_slow", "no_gravity", "gyroscope_unit"):
+                self.clear(kind, time)
         if meter.loss > NOTABLE_LOSS and meter.settled and not self._too_slow:
             cause = f"loses {meter.loss:.0%} of its samples, and delivers {meter.rate_hz:.0f} Hz."
             self.report("loss", "warning", f"{cause} Check its cable or radio link, and its rate.", time)

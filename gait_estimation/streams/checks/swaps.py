@@ -18,9 +18,10 @@ from gait_estimation.streams.checks.state import (
 )
 
 POWER_MEMORY_S = 1.5
-SHANK_LAG_S = 0.1  # behind its thigh
+SHANK_LAG_S = 0.15  # behind its thigh
 WALKING_POWER = 1.0  # (rad/s)² of a shank in slow walking; squats and sitting down leave a shank far below it
 SWINGING_POWER = 0.3  # of a thigh in slow walking
+RUNNING_POWER, RUNNING_SHAKE = 6.0, 3.5  # of a thigh; in running its shank is fastest half a stride later
 OUTSWING = 1.5  # in power; a shank has 2 to 4.5 times its thigh's in walking
 STAIRS_OUTSWING = 2.3  # up a stair the thigh turns faster, but is flung about no more than the shank
 FLUNG = 0.3  # m/s² of mean force
@@ -30,10 +31,10 @@ TRUST_S = 20.0  # of walking in the right order outweighs as much of squatting
 PAIRING_MEMORY_S = 8.0
 ALTERNATING = 0.3  # a smaller contrast, as in a jump with both legs, tells nothing
 MOST_SWING = 3.0  # times the mean power; the first step after standing would outweigh many
-PAIRED_S = 2.0  # of contrast, before sides are judged
+PAIRED_S = 2.5  # of contrast, before sides are judged
 MISMATCH = -0.15  # a correlation; sound legs give 0.2 to 0.8
 STRAIGHT = 0.3  # rad/s; a turn twists both legs its own way
-LEGS_PAIRED_S = 8.0
+LEGS_PAIRED_S = 5.0
 OUTWARD = -0.12  # a correlation
 
 
@@ -106,7 +107,8 @@ def _contrast(watches: Record, pair: tuple[int, int], late: bool) -> float:
     for side in (LEFT, RIGHT):
         watch = watches[pair[side]]
         if _can_tell(watch, SIDES_SWAPPED):
-            if watch.mean_power < SWINGING_POWER:
+            runs = late and (watch.mean_power > RUNNING_POWER or watch.shake > RUNNING_SHAKE)
+            if watch.mean_power < SWINGING_POWER or runs:
                 return math.nan
             contrast += (1 - 2 * side) * (
                 min((watch.late_power if late else watch.power) / watch.mean_power, MOST_SWING) - 1.0
@@ -129,7 +131,7 @@ def _correlation(sums: Floats) -> float:
 
 @kernel
 def _pairing(keeper: Record, a: float, b: float, dt: float) -> float:
-    if abs(a) > ALTERNATING and abs(b) > ALTERNATING:
+    if abs(a) + abs(b) > 2.0 * ALTERNATING:
         _correlate(keeper.pairing, a, b, dt / PAIRING_MEMORY_S)
         keeper.paired_for += dt
     return _correlation(keeper.pairing) if keeper.paired_for > PAIRED_S else math.nan
@@ -148,7 +150,7 @@ def _compare_legs(watches: Record, dt: float) -> None:
     for pair in (THIGH, SHANK):
         left, right = watches[pair[LEFT]], watches[pair[RIGHT]]
         if _can_tell(left, LEGS_SWAPPED) and _can_tell(right, LEGS_SWAPPED):
-            swing = _contrast(watches, pair, True)
+            swing = _contrast(watches, pair, pair == THIGH)
             if abs(swing) > ALTERNATING and abs(left.mean_yaw_rate + right.mean_yaw_rate) < 2.0 * STRAIGHT:
                 for watch in (left, right):
                     own = watch.late_power / watch.mean_power - 1.0

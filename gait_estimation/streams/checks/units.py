@@ -47,15 +47,20 @@ def watch_units(watch: Record, acc: Vec, gyr: Vec, on_leg: bool, on_foot: bool, 
         return
     # Turned along with the sensor, the mean is gravity alone. In the sensor's axes it needs no gyroscope.
     upright, plain = norm(vec(watch.gravity[0])), norm(vec(watch.mean_acc))
-    if 0.75 < plain < 2.2 and watch.mean_force < 1.8 * plain and upright > 0.6:
+    if 0.75 < plain < 2.2 and watch.mean_force < 1.8 * plain and upright > 0.6 and watch.remaining[NO_GRAVITY] <= 0.0:
         raise_trouble(watch, ACC_IN_G, HOLD_S, watch.mean_force)
     elif upright < 0.3 * GRAVITY and plain < 0.55 * GRAVITY and watch.remaining[ACC_IN_G] <= 0.0:
         raise_trouble(watch, NO_GRAVITY, HOLD_S, upright)
 
     reads = _gravity_felt(watch) if rate >= 0.0 or watch.shake < DEAD_SHAKE else min(watch.mean_force, GRAVITY)
     off = abs(reads - GRAVITY) > max(MAX_SCALE_ERROR, SHAKE_ERROR * watch.shake) and is_sound_up_to(watch, ACC_SCALE)
-    watch.resting_for = watch.resting_for + dt if rate < RESTING_RATE and abs(force - GRAVITY) < 0.7 else 0.0
-    pace = -4.0 if on_foot and watch.resting_for > RESTING_S else 1.0 if off else -1.0
+    pace = 1.0 if off else -1.0
+    watch.resting_for = watch.resting_for + dt if on_foot and rate < RESTING_RATE else 0.0
+    if watch.resting_for > RESTING_S and abs(force - GRAVITY) < 0.5 * GRAVITY:  # a flat foot feels gravity alone
+        reads, off = force, abs(force - GRAVITY) > MAX_SCALE_ERROR and is_sound_up_to(watch, ACC_SCALE)
+        pace = 3.0 if off else -4.0
+    elif on_foot and not off:
+        pace = -0.1
     watch.off_scale_for = min(max(watch.off_scale_for + pace * dt, 0.0), 2.0 * OFF_SCALE_S)
     if off and watch.off_scale_for > OFF_SCALE_S:
         raise_trouble(watch, ACC_SCALE, 2.0 * HOLD_S, reads)
@@ -63,8 +68,10 @@ def watch_units(watch: Record, acc: Vec, gyr: Vec, on_leg: bool, on_foot: bool, 
 
 @kernel
 def _gravity_felt(watch: Record) -> float:
-    """With the gyroscope's signs that fit best, so that a mirrored axis is not taken for a wrong scale."""
-    felt = norm(vec(watch.gravity[watch.unrest.argmin()]))
+    """A mirrored axis distorts the mean too, and is left to its own check."""
+    if watch.reversed_for > 0.0 and watch.remaining[ACC_SCALE] <= 0.0:
+        return GRAVITY
+    felt = norm(vec(watch.gravity[0]))
     if felt < GRAVITY:  # a gyroscope's errors shorten the mean too
         for choice in range(SIGN_CHOICES):
             felt = min(max(felt, norm(vec(watch.gravity[choice]))), GRAVITY)
