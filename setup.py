@@ -56,7 +56,7 @@ setup(
         "jinja2>=3.0",
         "lz4>=4",
         "matplotlib>=3.5",
-        "mcap>=1.2",
+        "mcap>=1.5",
         "numba>=0.59",
         "numpy>=1.26",
         "pydantic>=2.5",

@@ -10,6 +10,7 @@ import numpy as np
 
 from gait_estimation.body.estimates import HEEL_STRIKE, VALID, Estimates, JointAngles
 from gait_estimation.body.segments import ANGLE_COUNT, ANGLE_NAMES
+from gait_estimation.recordings.digits import csv_lines
 from gait_estimation.recordings.output import Output, TextOutput
 
 BATCH = 256  # frames that are formatted at once
@@ -20,7 +21,7 @@ COLUMNS = {
     "events": ("time", "side", "event", "detected", "angle_deg"),
     "strides": ("start", "end", "side", "length_m", "speed_m_per_s", "rise_m", "detected"),
 }
-ANGLES_ROW = "%.6f" + ",%.4f" * ANGLE_COUNT + ",%.3f" * ANGLE_COUNT + "\n"
+ANGLE_DECIMALS, PHASE_DECIMALS = (6, *(4,) * ANGLE_COUNT, *(3,) * ANGLE_COUNT), (6, 5, 5)
 
 
 class ResultWriter(Output):
@@ -92,10 +93,11 @@ class ResultWriter(Output):
         angle = np.where(valid, np.degrees([joints.angle for joints in batch]), np.nan)
         std = np.where(valid, np.degrees([joints.std for joints in batch]), np.nan)
         table = np.column_stack([[joints.time for joints in batch], angle, std])
-        self._put("angles", ANGLES_ROW * len(batch) % tuple(table.ravel().tolist()))
-        self._put("phase", "%.6f,%.5f,%.5f\n" * len(batch) % tuple(self._phases))
+        phases = np.reshape(self._phases, (-1, 3))
+        self._files["angles"].write(csv_lines(table, ANGLE_DECIMALS))
+        self._files["phase"].write(csv_lines(phases, PHASE_DECIMALS))
         self._first_time = self._first_time if self._counts["frames"] else batch[0].time
         self._last_time = batch[-1].time
-        phased = np.isfinite(np.reshape(self._phases, (-1, 3))[:, 1:])
+        phased = np.isfinite(phases[:, 1:])
         self._counts.update(frames=len(batch), angles=valid.any(axis=1).sum(), phase=phased.any(axis=1).sum())
         self._angles, self._phases = [], []

@@ -33,7 +33,7 @@ _TIME_NAMES = (
     r"time|t|timestamps?",
     r"(seconds|ms|time)?elapsed(time|seconds)?|(unix|epoch|system|sample|relative|host|utc|date)time(stamp)?",
     r"stamp|ts|epoch|zeit|temps|tiempo|tempo|tijd|date",
-    r".*time(stamp)?",
+    r".*time|.*timestamp.*",
 )
 _COUNTER_NAME = r"packetcounter|(sample|frame|packet)(s|counter|count|number|index|no|id)?|counter|count|seq|index"
 _RATE_KEY = r"(?:update|output|sample|sampling|data) ?(?:rate|frequency)(?: ?\(hz\))?|rate|frequency|fs"
@@ -53,6 +53,7 @@ class Clock:
     first: float = 0.0  # count
     wrap: float = 0.0
     readers: Readers | None = None
+    nanoseconds: int | None = None  # the column that completes whole seconds, as in a ROS stamp
     is_counter: bool = False
     origin: float = 0.0
     offset_s: float = 0.0
@@ -63,13 +64,13 @@ class Clock:
 
     def timed(self, table: Table, columns: Sequence[int], readers: Readers) -> Iterator[tuple[Floats, Floats]]:
         """Each batch of these columns with its rows' times."""
-        last, own = self.first, [] if self.column is None else [self.column]
+        last, own = self.first, [column for column in (self.nanoseconds, self.column) if column is not None]
         for rows in table.batches([*columns, *own], {**readers, **(self.readers or {})}):
             if self.column is None:
                 counts = last + np.arange(len(rows))
                 last += len(rows)
             else:
-                counts = rows[:, -1]
+                counts = rows[:, -1] if self.nanoseconds is None else rows[:, -1] + rows[:, -2] / 1e9
                 known = np.isfinite(counts)
                 if self.wrap and known.any():
                     steps = np.diff(counts[known], prepend=last)
@@ -81,6 +82,8 @@ class Clock:
 def find_clock(table: Table, make: Make, rate_hz: float | None) -> Clock:
     """A column of times if there is one; or else a counter or the rows' numbers, at the given or the stated rate."""
     named = [(column, *_bare_name(name)) for column, name in enumerate(table.names) if table.first_cells(column)]
+    if stamp := _ros_stamp(table):
+        return stamp
     refusal = None
     for pattern in _TIME_NAMES:
         for column, name, unit in named:
@@ -115,6 +118,16 @@ def align(clocks: Sequence[Clock]) -> None:
             clock.first -= clock.wrap * round((clock.first - leader.first) / clock.wrap)
     for clock in (counters := [clock for clock in clocks if clock.is_counter]):
         clock.origin = min(other.first for other in counters)
+
+
+def _ros_stamp(table: Table) -> Clock | None:
+    names = ["".join(words(name)) for name in table.names]
+    for column, name in enumerate(names):
+        if (found := re.fullmatch(r"(.*)n(?:ano)?(secs?)", name)) and (whole := found[1] + found[2]) in names:
+            seconds = names.index(whole)
+            description = f"{table.names[seconds]} and {table.names[column]}"
+            return Clock(seconds, 1, description, _first_counts(table, seconds)[0], nanoseconds=column)
+    return None
 
 
 def _bare_name(name: str) -> tuple[str, str]:
@@ -153,6 +166,7 @@ def _time_column(table: Table, column: int, written_unit: str) -> Clock:
     elif not 1e-5 < step * in_si("time", unit) < 2 * LONGEST_STEP_S and len(counts) > 2 and step:
         raise InputError(f"{place} rises by {step:g} {unit} a row. Is that its unit? Mend the header, {advice}.")
     per_second = 1 / in_si("time", unit)
+    _check_fine(place, counts / per_second)
     wrap = 2**32 if unit == "µs" and counts.max() < 2**32 else 0  # as a microcontroller's clock does
     description = name if written_unit else f"{name} taken as {unit}"
     return Clock(column, round(per_second) or per_second, description, counts[0], wrap)
@@ -163,11 +177,15 @@ def _date_column(table: Table, column: int, cell: str) -> Clock:
     wrap = DAY_S if moment(cell) < DAY_S else 0
     counts = _first_counts(table, column, readers)
     _usual_step(f"{table.path}: {name}", np.unwrap(counts, period=wrap) if wrap else counts)
-    if not (counts % 1).any() and len(counts) > 2:
-        raise InputError(f"{table.path}: {name} has whole seconds only. Give the sampling rate with --rate HZ.")
+    _check_fine(f"{table.path}: {name}", counts)
     if is_ambiguous_date(cell):
         log.warning(f'{table.path}: "{shown(cell)}" is read with the day first. That changes nothing but `time`.')
     return Clock(column, 1, name, counts[0], wrap, readers)
+
+
+def _check_fine(place: str, seconds: Floats) -> None:
+    if not (seconds % 1).any() and not np.diff(seconds).all():
+        raise InputError(f"{place} has whole seconds only. Give the sampling rate with --rate HZ.")
 
 
 def _usual_step(place: str, counts: Floats) -> float:

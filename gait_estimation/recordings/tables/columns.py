@@ -19,12 +19,12 @@ _LETTERS = {"a": "acc", "g": "gyr", "w": "gyr", "as": "gyr", "m": "mag", "h": "m
 _ANY_QUANTITY = "|".join(_QUANTITIES.values())
 # Words that tell how a quantity was processed, and not whose it is. With the first kind, gravity may be missing.
 _DERIVED = r"free|user|est|filtered|linear|lin"
-_PLAIN = r"uncalibrated|uncal|calibrated|cal|scaled|raw|total|axis|field|data"
+_PLAIN = r"uncalibrated|uncal|calibrated|cal|scaled|raw|total|axis|field|data|ln|wr"
 _NO_READING = re.compile(
     r"\b(valid|covariance|cov|std|variance|bias|offset|status|flags?|accuracy|range"
     r"|earth|global|world|angular acc\w*)\b"
 )
-_BRACKETS = re.compile(r"[(\[{]([^(\[{]*)[)\]}]")
+_BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _INSOLE = re.compile(
     r"(?P<owner>.*?) ?\b(?:(?:total )?(?P<force>force)|(?:cop|cent(?:er|re) of pressure) (?P<cop>[xy])"
     r"|(?:cell|pressure|fsr) (?P<cell>[0-9]{1,3}))(?: (?P<unit>n|kn))?"

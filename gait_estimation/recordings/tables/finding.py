@@ -115,7 +115,7 @@ def _sources(path: Path, rate_hz: float | None) -> Iterator[tuple[Source, list[C
             continue
         found, clock = True, find_clock(table, make, rate_hz)
         native = any(_is_native(table.names[column.number]) for column in columns)
-        for device in _devices(table):
+        for device in [None] if native else _devices(table):
             yield Source(table, make, clock, native, device), columns
     if refusals and not found:
         raise refusals[0]

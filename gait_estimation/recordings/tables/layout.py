@@ -141,7 +141,7 @@ def _header(above: list[list[str]]) -> tuple[list[str], int]:
         names = [f"{group} {name}".strip() for group, name in zip_longest(groups, names, fillvalue="")]
     for index, unit in enumerate(units[: len(names)]):
         if kind_of(unit) != "blank" and names[index]:
-            names[index] += f" ({unit.strip('[]()')})"
+            names[index] += f" {unit}" if unit[0] + unit[-1] in ("[]", "()") else f" ({unit})"
     return [name.translate(FULL_WIDTH) for name in _trimmed(names)], len(rows)
 
 

@@ -4,7 +4,6 @@ import logging
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +34,7 @@ class Table:
         self.layout = find_layout(self.path, head[:HEAD_LINES])
         self.names = self.layout.names
         self._bad_lines: set[int] = set()
+        self._has_blanks = False
 
     def first_cells(self, column: int) -> list[str]:
         """Those among the column's first cells that are not empty."""
@@ -75,14 +75,13 @@ class Table:
             if "." in text:
                 return None
             text = text.replace(",", ".")
-        if any(gap in text for gap in (mark * 2, f"{mark}\n", f"\n{mark}")) or mark in (text[:1], text[-1:]):
+        rows = None if self._has_blanks else _loaded(text, mark, columns)
+        if rows is None:
+            self._has_blanks = True
             text = f"\n{text}\n".replace(f"{mark}\n", f"{mark}nan\n").replace(f"\n{mark}", f"\nnan{mark}")
             text = text.replace(mark * 2, f"{mark}nan{mark}").replace(mark * 2, f"{mark}nan{mark}")[1:-1]
-        with suppress(ValueError):
-            rows = np.loadtxt(text.split("\n"), delimiter=mark, usecols=columns, comments=None, ndmin=2)
-            if not np.isnan(rows).all(axis=1).any():
-                return rows
-        return None
+            rows = _loaded(text, mark, columns)
+        return None if rows is None or np.isnan(rows).all(axis=1).any() else rows
 
     def _carefully(self, first: int, lines: list[str], columns: Sequence[int], readers: Readers) -> Floats:
         layout, width, rows = self.layout, len(self.names), []
@@ -117,6 +116,13 @@ class Table:
             )
         self._bad_lines.add(line_number)
         log.warning(f"{self.path}, line {line_number}: {cause}, and is left out.")
+
+
+def _loaded(text: str, mark: str, columns: Sequence[int]) -> Floats | None:
+    try:
+        return np.loadtxt(text.split("\n"), delimiter=mark, usecols=columns, comments=None, ndmin=2)
+    except ValueError:
+        return None
 
 
 def _holds_digits(line: str) -> bool:

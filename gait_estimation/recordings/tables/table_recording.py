@@ -102,6 +102,8 @@ class TableRecording(Recording):
         asked = rig.sensors.get(name) if rig else None
         if unit.of("gyr") and (asked is None or asked.gyroscope):
             signals["gyr"] = unit.of("gyr")[0]
+        elif not unit.of("gyr") and not signals["acc"].source.native and (asked is None or asked.gyroscope):
+            log.warning(f'{self.path}: no gyroscope columns are found for {name}. They have names such as "gyr_x".')
         # Devices export a magnetometer whether or not anyone calibrated it, so theirs is used only if a rig asks.
         if unit.of("mag") and (asked.magnetometer if asked else signals["acc"].source.native):
             signals["mag"] = unit.of("mag")[0]

@@ -42,6 +42,7 @@ def test_time_in_any_unit_becomes_seconds(name, cells, start, tmp_path):
         ("time (s)", TIMES * 1000, "rises by 10 s a row"),
         ("time (ticks)", TIMES * 1000, "unknown unit 'ticks'"),
         ("time", dated("%Y-%m-%d %H:%M:%S"), "whole seconds only"),
+        ("time (s)", np.arange(60) // 20, "whole seconds only"),
         ("frame", np.arange(60) + 7, "states no rate"),
     ],
 )
@@ -56,6 +57,12 @@ def test_a_doubtful_time_is_refused_until_the_rate_is_given(name, cells, cause, 
 def test_rows_in_reverse_are_refused(rate_hz, tmp_path):
     with pytest.raises(InputError, match="runs backward"):
         open_recording(saved(tmp_path / "w.csv", table(["time", *OWN_NAMES], TIMES[::-1], VALUES)), rate_hz=rate_hz)
+
+
+def test_a_ros_stamp_has_two_columns(tmp_path):
+    seconds, nanoseconds = divmod(np.round((TIMES + 7.8) * 1e9), 1e9)
+    text = table(["header.stamp.sec", "header.stamp.nanosec", *OWN_NAMES], seconds, nanoseconds, VALUES)
+    assert_reads(saved(tmp_path / "w.csv", text), TIMES + 7.8, VALUES)
 
 
 def test_a_rate_above_the_header_is_used(tmp_path):

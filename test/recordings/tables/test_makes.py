@@ -25,6 +25,7 @@ def six(acc, gyr, axes="xyz"):
         (six("acc_{}_m_s2", "gyro_{}_rad_s"), VALUES),
         (six("a{}", "g{}"), in_g_and_degrees(VALUES)),
         (six("a{}", "w{}"), VALUES),
+        (six("A1_Accel_LN_{}_CAL (m/(s^2))", "A1_Gyro_{}_CAL (rad/s)", "XYZ"), VALUES),
         (six("ACCEL{}", "GYRO{}", "XYZ"), VALUES),
         (six("{}acc", "{}gyro"), VALUES * ([1000 / 9.81] * 3 + [1] * 3)),
         (six("field.linear_acceleration.{}", "field.angular_velocity.{}"), VALUES),
