@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gait_estimation.body.arrays import Codes, Floats, Ints, Record
+from gait_estimation.body.arrays import Codes, Floats, Record
 from gait_estimation.body.compiled import kernel
 from gait_estimation.body.estimates import SETTLING, VALID
 from gait_estimation.body.motion import Motion

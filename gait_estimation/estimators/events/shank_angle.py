@@ -1,37 +1,68 @@
-"""Heel strike at the least shank angle, toe-off at its least velocity (Lora-Millan et al., IEEE Access 9, 2021)."""
+"""Heel strike at the least shank angle, toe-off at its least velocity (Lora-Millan et al., IEEE Access 9, 2021).
 
+The velocity is positive as the shank swings forward.
+"""
+
+import math
 from collections.abc import Sequence
 
 from gait_estimation.body.estimates import HEEL_STRIKE, TOE_OFF, VALID, GaitEvent
 from gait_estimation.body.motion import Motion
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import Frame
-from gait_estimation.body.segments import SHANK, SIDES
+from gait_estimation.body.segments import SEGMENT_NAMES, SHANK, SIDES
 from gait_estimation.estimators.method import EventMethod
 
-MIN_SWING_RATE = 0.9  # rad/s; a shuffle at 0.3 m/s still exceeds it
+MIN_SWING_RATE = 0.9  # rad/s; a walk at 0.3 m/s still exceeds it
+MIN_PUSH_OFF_RATE = 0.3  # rad/s, backward
+PUSH_OFF_S = 0.3  # an older minimum is that of the last landing
+MIN_STANCE_S = 0.15  # a forward turn within it is the shank's wobble
+MIN_SWING_ANGLE = 0.15  # rad
+MAX_DOUBT = 1.0  # rad/s; a reading that may be further off is passed over
 
 
 class ShankAngleEvents(EventMethod):
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
-        self._swinging = [False, False]
-        self._least = [(0.0, 0.0), (0.0, 0.0)]
+        self._shanks = [_Shank(side) for side in SIDES]
+
+    def remarks(self) -> list[str]:
+        lacking = [SEGMENT_NAMES[shank] for shank in SHANK if not self.rig.has_imu(SEGMENT_NAMES[shank])]
+        return [f"events shank-angle: there is no gyroscope on {name}, so that leg has no events." for name in lacking]
 
     def step(self, frame: Frame, motion: Motion) -> Sequence[GaitEvent]:
         events = []
-        for side, name in enumerate(SIDES):
-            rate, time = -float(motion.gyr[SHANK[side], 1]), frame.time
-            if motion.status[SHANK[side]] != VALID:
-                self._swinging[side], self._least[side] = False, (0.0, time)
-            elif self._swinging[side]:
-                if rate < 0:
-                    self._swinging[side], self._least[side] = False, (0.0, time)
-                    events.append(GaitEvent(time - frame.dt / 2, name, HEEL_STRIKE, time))
-            elif rate > MIN_SWING_RATE:
-                self._swinging[side] = True
-                if self._least[side][0] < 0:
-                    events.append(GaitEvent(self._least[side][1], name, TOE_OFF, time))
-            elif rate < self._least[side][0] or time - self._least[side][1] > 0.3:
-                self._least[side] = (rate, time)
+        for row, shank in zip(SHANK, self._shanks, strict=True):
+            if motion.status.item(row) != VALID:
+                shank.restart()
+            elif frame.gyr_doubt.item(row) < MAX_DOUBT and (event := shank.step(frame, -motion.gyr.item(row, 1))):
+                events.append(event)
         return events
+
+
+class _Shank:
+    def __init__(self, side: str) -> None:
+        self._side = side
+        self.restart()
+
+    def restart(self) -> None:
+        self._swinging = False
+        self._velocity = self._least = self._swung = 0.0
+        self._least_at = self._strike = -math.inf
+
+    def step(self, frame: Frame, velocity: float) -> GaitEvent | None:
+        time, before, self._velocity = frame.time, self._velocity, velocity
+        if self._swinging:
+            self._swung += velocity * frame.dt
+            if velocity < 0:
+                self._swinging, self._least = False, 0.0
+                if self._swung > MIN_SWING_ANGLE:
+                    self._strike = time - frame.dt * velocity / (velocity - before)
+                    return GaitEvent(self._strike, self._side, HEEL_STRIKE, time)
+        elif velocity > MIN_SWING_RATE and time - self._strike > MIN_STANCE_S:
+            self._swinging, self._swung = True, 0.0
+            if self._least < -MIN_PUSH_OFF_RATE:
+                return GaitEvent(self._least_at, self._side, TOE_OFF, time)
+        elif velocity < self._least or time - self._least_at > PUSH_OFF_S:
+            self._least, self._least_at = velocity, time
+        return None

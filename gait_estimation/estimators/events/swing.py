@@ -143,7 +143,9 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
     if s.push_off > MIN_PUSH_OFF and s.lift > s.moving_since - MIN_SWING_S:
         s.event = s.lift
     elif s.rate < 0:
-        s.event = min(s.moving_since, max(s.rested_at, s.moving_since - UNLOAD_S))  # a leg that is lifted without a push-off
+        s.event = min(
+            s.moving_since, max(s.rested_at, s.moving_since - UNLOAD_S)
+        )  # a leg that is lifted without a push-off
     else:
         return NOTHING
     s.swinging, s.lifted, s.top_speed = True, s.event, s.speed

@@ -10,7 +10,7 @@ import numpy as np
 
 from gait_estimation.body.arrays import Record
 from gait_estimation.body.compiled import kernel
-from gait_estimation.body.rotations import Mat, Vec, dot, rotate_back
+from gait_estimation.body.rotations import Mat, Vec
 from gait_estimation.body.segments import GRAVITY
 from gait_estimation.estimators.events.swing import LANDED, LIFTED, MAX_SWING_S, MIN_SWING_S, NOTHING
 

@@ -2,5 +2,6 @@
 
 from gait_estimation.estimators.method import PhaseMethod
 from gait_estimation.estimators.phase.auto import AutoPhase
+from gait_estimation.estimators.phase.oscillator import OscillatorPhase
 
-METHODS: dict[str, type[PhaseMethod]] = {"auto": AutoPhase}
+METHODS: dict[str, type[PhaseMethod]] = {"auto": AutoPhase, "oscillator": OscillatorPhase}

@@ -31,7 +31,7 @@ class Rhythm:
         self.strike = -math.inf  # the last heel strike
         self.next_strike = math.inf
         self.deadline = -math.inf  # for this leg's next event
-        self._period = 1.0
+        self.period = 1.0
         self._places = list(USUAL_PLACES)
         self._times = [-math.inf] * len(USUAL_PLACES)
         self._last_stride = math.inf  # s
@@ -70,28 +70,28 @@ class Rhythm:
         if time - self._held_at > MEMORY_S:
             self.locked = False
             return
-        cycles = (time - self.strike) / self._period - self._places[landmark]
+        cycles = (time - self.strike) / self.period - self._places[landmark]
         self.locked = abs(cycles - round(cycles)) < ASTRAY
         if self.locked and round(cycles) > 0:
-            self.strike = time - self._places[landmark] * self._period
-            self.next_strike = self.strike + self._period
+            self.strike = time - self._places[landmark] * self.period
+            self.next_strike = self.strike + self.period
         if self.locked and landmark == STRIKE and self._times[LIFT] < self.strike:
-            self._times[LIFT] = self.strike + self._places[LIFT] * self._period
+            self._times[LIFT] = self.strike + self._places[LIFT] * self.period
 
     def _follow_pace(self, measured: float, time: float) -> None:
-        if self._is_of_rhythm(measured, self._period):
-            landmarks = sum(time - seen < MAX_CHANGE * self._period for seen in self._times)
-            self._period += (measured - self._period) * (1 - (1 - PERIOD_GAIN) ** (1 / landmarks))
+        if self._is_of_rhythm(measured, self.period):
+            landmarks = sum(time - seen < MAX_CHANGE * self.period for seen in self._times)
+            self.period += (measured - self.period) * (1 - (1 - PERIOD_GAIN) ** (1 / landmarks))
 
     def _end_stride(self, time: float) -> None:
         duration, swing = time - self.strike, time - self._times[LIFT]
         whole = MIN_STRIDE_S < duration < MAX_STRIDE_S and SWING_SHARES[0] < swing / duration < SWING_SHARES[1]
-        usual = self._is_of_rhythm(duration, self._period)
+        usual = self._is_of_rhythm(duration, self.period)
         # One odd stride in a walk is a stumble or a step that was not found. It takes two to make a new rhythm.
         believed = usual or time - self._held_at > MEMORY_S or self._is_of_rhythm(duration, self._last_stride)
         if whole and believed:
             if not (self.locked and usual):
-                self._period = (duration + self._period) / 2 if usual and time - self._held_at < MEMORY_S else duration
+                self.period = (duration + self.period) / 2 if usual and time - self._held_at < MEMORY_S else duration
             for landmark in (OTHER_LIFT, OTHER_STRIKE, LIFT):
                 if (place := (self._times[landmark] - self.strike) / duration) > 0:
                     change = place - self._places[landmark]
@@ -100,7 +100,7 @@ class Rhythm:
         self.strike, self._last_stride = time, duration
 
     def _expect(self, landmark: int, time: float) -> None:
-        place, period = self._places[landmark] % 1, self._period
+        place, period = self._places[landmark] % 1, self.period
         foretold = time + (1 - place) * period
         if landmark == STRIKE:
             self.next_strike = foretold
