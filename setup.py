@@ -74,7 +74,7 @@ setup(
             "jazzy", *(f"ament-cmake-{part}" for part in ("ros", "gmock", "gtest", "pytest")), "python-cmake-module"
         ),
         "test": ["hypothesis", "pandas", "pytest>=8", "pytest-xdist", "transforms3d"],
-        "lint": ["import-linter", "mypy", "ruff", "types-pyserial", "types-pyyaml"],
+        "lint": ["import-linter>=2.18", "mypy", "ruff", "types-pyserial", "types-pyyaml"],
     },
     entry_points={"console_scripts": ["gait = gait_estimation.cli.main:main"]},
     cmdclass={"build_py": BuildWithShare},

@@ -41,7 +41,7 @@ def run_nodes(names: Sequence[str], ending: "Ending", ros_arguments: list[str] |
         for kind, group in kinds.items():
             nodes += import_module(f"gait_estimation.nodes.{kind}").create(group, ending, ros_arguments)
         if supervisor := os.environ.get(SUPERVISOR_VARIABLE):
-            nodes[0].create_timer(0.5, lambda: os.getppid() == int(supervisor) or ending.set(), clock=STEADY)
+            nodes[0].create_timer(0.5, lambda: None if os.getppid() == int(supervisor) else ending.set(), clock=STEADY)
         gc.freeze()  # a full collection over numba's objects would stall the estimates for 50 ms
         spin(nodes, ending)
     finally:

@@ -3,6 +3,7 @@
 Packing by hand costs a tenth of what message objects do, and needs no ROS.
 """
 
+import builtins
 import math
 import struct
 from collections.abc import Callable
@@ -31,7 +32,7 @@ class Topic(NamedTuple):
     sensor: str
     name: str  # relative to the namespace, unless the rig gives an absolute one
     type: str
-    kind: type[Sample]
+    kind: builtins.type[Sample]
     decode: Callable[[str, bytes], Sample]
 
 
