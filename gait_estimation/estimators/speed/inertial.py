@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import ClassVar
 
-from gait_estimation.body.arrays import Codes, Floats, Ints, Record
+from gait_estimation.body.arrays import Codes, Floats, Record
 from gait_estimation.body.compiled import kernel
 from gait_estimation.body.estimates import FAULT, NO_DATA, SETTLING, STANDING, WalkingSpeed
 from gait_estimation.body.motion import Motion
@@ -15,7 +15,7 @@ from gait_estimation.body.segments import FOOT, IMU_NAMES, SHANK
 from gait_estimation.estimators.method import SpeedMethod
 from gait_estimation.estimators.speed.announcer import Announcer
 from gait_estimation.estimators.speed.state import new_striders
-from gait_estimation.estimators.speed.strider import advance, doubt_lever, interrupt, stand
+from gait_estimation.estimators.speed.strider import advance, interrupt, stand
 from gait_estimation.estimators.speed.strides import SAME_LANDING_S, Measured, combined, verdict
 
 WAIT_S = 0.3  # for the leg's other sensor to close the same stride
@@ -43,9 +43,7 @@ class InertialSpeed(SpeedMethod):
         return [f"Speed '{self.rig.estimators.speed}' needs an IMU on one of {names}. There will be no speed."]
 
     def step(self, frame: Frame, motion: Motion) -> Sequence[WalkingSpeed]:
-        closed, state = _step(
-            self._striders, frame.time, frame.dt, frame.acc, frame.gyr, frame.gyr_doubt, frame.state, motion.revision
-        )
+        closed, state = _step(self._striders, frame.time, frame.dt, frame.acc, frame.gyr, frame.gyr_doubt, frame.state)
         strides = self._gather(closed, frame.time) if closed or self._waiting else ()
         return self._announcer.step(frame.time, state, strides)
 
@@ -86,7 +84,7 @@ def _side(row: int) -> int:
 
 @kernel
 def _step(
-    striders: Record, time: float, dt: float, accs: Floats, gyrs: Floats, doubts: Floats, states: Codes, revisions: Ints
+    striders: Record, time: float, dt: float, accs: Floats, gyrs: Floats, doubts: Floats, states: Codes
 ) -> tuple[int, int]:
     """A bit for each strider that closed a stride, and the wearer's state as the Announcer takes it."""
     closed, failure = 0, NO_DATA
@@ -99,9 +97,6 @@ def _step(
             strider.heard = False
             failure = FAULT if states[row] == FAULTY else failure
             continue
-        if strider.revision != revisions[row] and strider.tracking and not strider.swinging:
-            strider.revision = revisions[row]
-            doubt_lever(strider, vec(strider.body.orientation[2]))
         if advance(strider, time, dt, acc, gyr, doubts[row], states[row] == HELD):
             closed |= 1 << index
     state = _state(striders, time, failure)

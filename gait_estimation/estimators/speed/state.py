@@ -49,8 +49,7 @@ STRIDER = np.dtype(
         ("body", RECKONER),
         ("limb", [(name, "f8") for name in Limb._fields]),
         ("stride", STRIDE),  # the latest
-        ("row", "i8"),  # in a Frame and in a Motion
-        ("revision", "i8"),  # of the mounting
+        ("row", "i8"),  # in a Frame
         ("on_shank", "?"),
         ("heard", "?"),  # the last frame had a usable reading
         ("assumed", "?"),  # lever and biases have their first values

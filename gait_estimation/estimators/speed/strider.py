@@ -87,16 +87,6 @@ def stand(strider: Record) -> None:
 
 
 @kernel
-def doubt_lever(strider: Record, up: Vec) -> None:
-    """Opens the lever to be learnt anew."""
-    limb, covariance = strider.limb, strider.body.covariance
-    forget(covariance, LEVER, 3, limb.lever * limb.lever_aside)
-    for i in range(3):
-        for j in range(3):
-            covariance[LEVER + i, LEVER + j] += (limb.lever * limb.lever_along) ** 2 * up[i] * up[j]
-
-
-@kernel
 def advance(strider: Record, time: float, dt: float, acc: Vec, gyr: Vec, gyr_doubt: float, held: bool) -> bool:
     """Takes one reading. True if it closes a stride, which is then in `strider.stride`."""
     share = dt / (dt + strider.limb.smoothing_s) if strider.heard else 1.0
@@ -147,11 +137,14 @@ def _await_rest(strider: Record, time: float, dt: float, gyr: Vec) -> None:
 
 @kernel
 def _assume_sensor(strider: Record, up: Vec) -> None:
-    body = strider.body
-    put_vec(body.lever, scale(up, -strider.limb.lever))
+    body, limb = strider.body, strider.limb
+    put_vec(body.lever, scale(up, -limb.lever))
     put_vec(body.gyr_bias, ZERO)
     put_vec(body.acc_bias, ZERO)
-    doubt_lever(strider, up)
+    forget(body.covariance, LEVER, 3, limb.lever * limb.lever_aside)
+    for i in range(3):
+        for j in range(3):
+            body.covariance[LEVER + i, LEVER + j] += (limb.lever * limb.lever_along) ** 2 * up[i] * up[j]
     forget(body.covariance, GYR_BIAS, 3, GYR_BIAS_STD)
     forget(body.covariance, ACC_BIAS, 3, ACC_BIAS_STD)
     strider.assumed, strider.proven, strider.harshness = True, False, max(strider.harshness, 1.0)
