@@ -47,7 +47,8 @@ class Estimation:
             host.get_logger().warning(remark)
 
         simulated_time = host.get_parameter("use_sim_time").value
-        self._watchdog = Watchdog(rig.timeout_s, 0.0 if simulated_time else host.options.max_delay_s)
+        max_delay_s = 0.0 if simulated_time else host.options.max_delay_s
+        self._watchdog = Watchdog(rig.timeout_s, max_delay_s, "pelvis" if "pelvis" in rig.sensors else "trunk")
         phases = GaitPhase(0.0, "left"), GaitPhase(0.0, "right")
         self._latest = Estimates(0.0, JointAngles.unknown(0.0), *phases, WalkingSpeed(0.0, 0.0, 0.0), (), ())
         self._current, self._ticks = False, 0
@@ -61,9 +62,11 @@ class Estimation:
 
     def _receive(self, sample: Sample, message: bytes) -> None:
         watchdog = self._watchdog
-        watchdog.heard_at = time.monotonic()
+        watchdog.heard[sample.sensor] = (time.monotonic(), sample.time)
         for estimates in self._pipeline.push(sample):
-            current = watchdog.admits(estimates.time, time.time(), time.monotonic(), replayed=is_replayed(message))
+            now = time.monotonic()
+            current = watchdog.admits(estimates.time, time.time(), now, replayed=is_replayed(message))
+            estimates = watchdog.without_silent(estimates, now)
             for node in self._nodes:
                 node.publish(estimates, current)
             self._latest, self._current = estimates, current

@@ -1,7 +1,12 @@
 """Holds the estimates against the wall clock, of which the core knows nothing."""
 
 import math
+from dataclasses import replace
 
+from gait_estimation.body.estimates import NO_DATA, Estimates
+from gait_estimation.body.segments import ANGLE_COUNT, DISTAL, PROXIMAL, SEGMENT_NAMES
+
+ROUNDING_S = 1e-4
 OTHER_CLOCK_S = 60.0  # first stamps that are older than this are on another clock: a device's own, or an old bag's
 CLOCK_DRIFT = 0.012  # s/s that such a clock may lose; cheap sensors are up to 1 % off
 CLOCK_STEP_S = 0.5  # the computer's clock was set, if it moves by this much against the steady one
@@ -10,15 +15,19 @@ CLOCK_STEP_S = 0.5  # the computer's clock was set, if it moves by this much aga
 class Watchdog:
     """`wall` is the clock of the stamps (`time.time`), and `steady` one that is never set (`time.monotonic`)."""
 
-    def __init__(self, timeout_s: float, max_delay_s: float) -> None:
+    def __init__(self, timeout_s: float, max_delay_s: float, hips_on: str = "pelvis") -> None:
         """A `max_delay_s` of zero lets data of any age pass."""
         self._timeout_s = timeout_s
+        self._angles_at = {  # either end of each sensor's segment
+            name: [i for i in range(ANGLE_COUNT) if segment in (PROXIMAL[i // 3], DISTAL[i // 3])]
+            for segment, name in enumerate((hips_on, *SEGMENT_NAMES[1:]))
+        }
         self.max_age_s = timeout_s + max_delay_s if max_delay_s else math.inf
-        self.heard_at = -math.inf  # steady time of the latest sample, which the caller keeps up to date
+        self.heard: dict[str, tuple[float, float]] = {}  # the caller notes each sensor's last steady time and stamp
         self.age_s = 0.0  # of the latest estimate, when it was made
         self.on_other_clock = False
         self._stamp = math.inf
-        self._made_at = self._expires_at = self._wall_lead = -math.inf
+        self._made_at = self._wall_lead = -math.inf
         self._offset = 0.0  # the part of a stamp's age that is a difference between clocks, not delay
 
     def admits(self, stamp: float, wall: float, steady: float, *, replayed: bool = False) -> bool:
@@ -32,13 +41,18 @@ class Watchdog:
             self._offset = min(self._offset, 0.0)
         self._stamp, self._made_at, self._wall_lead = stamp, steady, wall - steady
         self.age_s = 0.0 if replayed else behind - self._offset
-        self._expires_at = steady + self.max_age_s - self.age_s
         return self.age_s <= self.max_age_s
 
     def is_starved(self, steady: float) -> bool:
         """Whether the latest estimate must be repeated as NO_DATA, because no new one is coming."""
-        if steady - self.heard_at > self._timeout_s:
-            return True
-        # Samples arrive and make no estimate: they may be unusable, or be waiting for a sensor that has died.
-        idle_s = steady - self._made_at
-        return idle_s > self._timeout_s and (steady > self._expires_at or idle_s > 3 * self._timeout_s)
+        return steady - self._made_at > self._timeout_s
+
+    def without_silent(self, estimates: Estimates, steady: float) -> Estimates:
+        """Frames that waited for a sensor in vain still hold its last reading. By now its time-out is over."""
+        if self.age_s <= self._timeout_s:
+            return estimates
+        status = estimates.angles.status.copy()
+        for sensor, (heard_at, stamp) in self.heard.items():
+            if steady - heard_at > self._timeout_s and estimates.time < stamp + self._timeout_s + ROUNDING_S:
+                status[self._angles_at.get(sensor, [])] = NO_DATA
+        return replace(estimates, angles=replace(estimates.angles, status=status))

@@ -1,10 +1,15 @@
+import numpy as np
+
+from gait_estimation.body.estimates import NO_DATA, VALID
+from gait_estimation.body.segments import SEGMENT_NAMES
 from gait_estimation.nodes.watchdog import Watchdog
+from gait_estimation.pipeline import Pipeline
+from gait_estimation.simulation import simulate
 
 NOW = 1.7e9
 
 
 def admits(watchdog, stamp, steady, wall=None, **flags):
-    watchdog.heard_at = steady
     return watchdog.admits(stamp, NOW + steady if wall is None else wall, steady, **flags)
 
 
@@ -39,12 +44,21 @@ def test_setting_the_computers_clock_is_no_delay():
     assert admits(watchdog, NOW + 0.01, 0.01, wall=NOW + 86_400)
 
 
-def test_starves_in_silence_and_on_samples_that_make_no_frame():
-    watchdog = Watchdog(0.05, 0.05)
-    assert watchdog.is_starved(0)
-    admits(watchdog, NOW, 0)
-    assert not watchdog.is_starved(0.04)
-    assert watchdog.is_starved(0.06)
-    watchdog.heard_at = 0.08
-    assert not watchdog.is_starved(0.08)
-    assert watchdog.is_starved(0.11)
+def test_a_silent_sensors_joint_is_no_data_from_the_time_out_on():
+    wearer, watchdog, last_heard = simulate("stand 2, walk 14", sensors=SEGMENT_NAMES[4:]), Watchdog(0.05, 0.05), 12.0
+    pipeline, sent = Pipeline(wearer.rig), []  # when, and the knee's and the ankle's status
+    for sample in wearer.samples(0, 12.5):
+        now = sample.time
+        if sample.sensor == "right_foot" and now > last_heard:
+            continue
+        watchdog.heard[sample.sensor] = (now, NOW + now)
+        for estimates in pipeline.push(sample._replace(time=NOW + now)):
+            assert admits(watchdog, estimates.time, now)
+            angles = watchdog.without_silent(estimates, now).angles
+            sent.append((now, angles["right_knee_flexion"].status, angles["right_ankle_dorsiflexion"].status))
+        if watchdog.is_starved(now):
+            sent.append((now, NO_DATA, NO_DATA))
+    times, knee, ankle = np.transpose(sent)
+    assert ankle[times == last_heard] == VALID and not ankle[times > last_heard + 0.051].any()
+    assert (knee[times > last_heard + 0.091] == VALID).all()
+    assert np.diff(times).max() < 0.061
