@@ -31,14 +31,14 @@ from gait_estimation.simulation import simulate
 
 ANKLE = ANGLE_INDEX["right_ankle_dorsiflexion"]
 TIMEOUT_S = MAX_DELAY_S = 0.25  # wide, for a busy machine
-SETTLED_S = 8.0
+SETTLED_S = 6.0
 STEADY_TOPICS = ("joint_angles", "left/phase", "right/phase", "walking_speed")
 
 
 class Bench:
     def __init__(self, probe, rig, pid):
         self.probe, self.rig, self.pid = probe, rig, pid
-        self.wearer = simulate("walk 120", sensors=LEG)
+        self.wearer = simulate("stand 1, walk 120", sensors=LEG)
         self.samples = list(self.wearer.samples())
         reliable, best_effort = (ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT)
         self._publishers = {
@@ -179,7 +179,7 @@ def test_a_jump_back_starts_afresh_and_order_and_a_late_message_change_nothing(b
     samples, shuffle = bench.start(SETTLED_S), random.Random(0)
     first = bench.replayed(samples)
     shuffled = sorted(samples, key=lambda sample: (sample.time, shuffle.random()))
-    shuffled.insert(1500, samples[30])
+    shuffled.insert(1200, samples[30])
     second = bench.replayed(shuffled)
     assert len(first) == len(samples) // 3 and first[-1].status[KNEE] == VALID
     assert second == first

@@ -39,7 +39,7 @@ def test_live(tmp_path):
 
 
 def test_replay(tmp_path):
-    wearer, namespace = simulate("walk 10", sensors=LEG), new_namespace()
+    wearer, namespace = simulate("stand 1, walk 10", sensors=LEG), new_namespace()
     with BagWriter(tmp_path / "bag", wearer.rig) as bag:
         for sample in wearer.samples(0, 10):
             bag.write(sample)

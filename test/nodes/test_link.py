@@ -64,7 +64,7 @@ def test_the_same_angles_over_a_link_and_after_a_cut(computers, tmp_path):
     if os.environ.get("ROS_DISTRO") == "humble":
         pytest.skip("Humble has no ROS_STATIC_PEERS")
     wearer, controller = computers
-    sensors = {name: {"driver": "simulated", "script": "walk 300"} for name in LEG}
+    sensors = {name: {"driver": "simulated", "script": "stand 1, walk 300"} for name in LEG}
     rig = write_rig(tmp_path / "rig.yaml", sensors, timeout_s=0.3)
     driver = ("right_thigh_driver", "--ros-args", "-p", f"rig:={rig}", "-p", "wait_for:=angles")
 

@@ -35,7 +35,7 @@ def simulated_leg(folder, script, **settings):
 
 
 def test_a_recorded_run_gives_the_numbers_that_were_published(dds, tmp_path):
-    rig, bag, namespace = simulated_leg(tmp_path, "walk 300"), tmp_path / "bag", new_namespace()
+    rig, bag, namespace = simulated_leg(tmp_path, "stand 1, walk 300"), tmp_path / "bag", new_namespace()
     command = ("run", rig, "--record", bag, "--predict", 0.03, "--max-delay", 0, "--namespace", namespace)
     with Probe(namespace) as probe, running(*GAIT, *command, log=tmp_path / "log") as graph:
         probe.await_outputs()
@@ -59,7 +59,7 @@ def test_a_recorded_run_gives_the_numbers_that_were_published(dds, tmp_path):
 
 
 def test_services_reach_every_process_and_a_killed_estimator_returns(dds, tmp_path):
-    rig, namespace = simulated_leg(tmp_path, "walk 11, stand 300", mounting="mounting.json"), new_namespace()
+    rig, namespace = simulated_leg(tmp_path, "stand 1, walk 6, stand 300", mounting="mounting.json"), new_namespace()
     command = ("run", rig, "--processes", "separate", "--namespace", namespace, "--record", tmp_path / "bag")
     with Probe(namespace) as probe, running(*GAIT, *command, log=tmp_path / "log") as graph:
         probe.await_outputs()
@@ -92,7 +92,7 @@ def test_services_reach_every_process_and_a_killed_estimator_returns(dds, tmp_pa
 
 
 def test_the_demo_ends_by_itself_with_small_errors(dds):
-    command = (*GAIT, "demo", "--seconds", "8", "--processes", "single", "--namespace", new_namespace())
+    command = (*GAIT, "demo", "--seconds", "5", "--processes", "single", "--namespace", new_namespace())
     demo = subprocess.run(command, capture_output=True, text=True, timeout=START_PATIENCE_S)
     assert demo.returncode == 0, demo.stderr
     assert "right knee" in demo.stdout

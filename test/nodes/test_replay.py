@@ -32,7 +32,7 @@ def test_a_real_recording_through_separate_processes(dds, shared, tmp_path):
 
 
 def test_humbles_executor_with_methods_as_parameters(dds, tmp_path):
-    wearer = simulate("walk 14", sensors=["right_thigh", "right_shank", "right_foot", "right_insole"])
+    wearer = simulate("stand 1, walk 8", sensors=["right_thigh", "right_shank", "right_foot", "right_insole"])
     recording, namespace = tmp_path / "walk.csv", new_namespace()
     with TableWriter(recording, wearer.rig) as table:
         for sample in wearer.samples(0.01):
