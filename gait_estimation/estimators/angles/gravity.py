@@ -29,12 +29,14 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.samples import Frame
-from gait_estimation.body.segments import GRAVITY, SEGMENT_COUNT
+from gait_estimation.body.segments import FOOT, GRAVITY, SEGMENT_COUNT
 
 STRAY = 0.01  # m² s; a limb strays about 0.15 m from its steady path, for half a second at a time
 BANDWIDTH = 1.1  # rad/s; a fifth of the stride frequency
 WANDER = BANDWIDTH**6 * STRAY  # (m/s²)²/s; the process noise that gives this bandwidth
 GLITCH_S = 0.1  # how long a doubtful gyroscope stays wrong the same way
+FLAT = (0.6, 1.0)  # rad/s, and m/s² from gravity; a foot as calm as this stands flat, and feels gravity alone
+FLAT_ERROR = 0.04  # m/s² √s
 QUIET_RATE = 0.4  # rad/s; a body that turns no faster anywhere is at rest
 MOVING_START = (1.0, 5.0)  # m/s and m/s²; how far the first velocity and gravity may be off, in motion
 QUIET_START = (0.05, 0.3)  # and at rest
@@ -98,6 +100,8 @@ def _step(
         if segment.running:
             put_vec(segment.mean_gyr, blend(vec(segment.gyr), rate, 0.5))
             _follow(segment, dt, WANDER + GLITCH_S * (GRAVITY * doubt[row]) ** 2)
+            if i in FOOT and norm(rate) < FLAT[0] and abs(norm(vec(segment.acc)) - GRAVITY) < FLAT[1]:
+                _rest(segment, dt)
         else:
             put_vec(segment.mean_gyr, rate)
             _start(segment, QUIET_START if quiet else MOVING_START)
@@ -136,3 +140,15 @@ def _follow(segment: Record, dt: float, wander: float) -> None:
     put_vec(segment.gravity, sub(gravity, scale(position, pg * weight)))
     c[0], c[1], c[2] = pp - pp * pp * weight, pv - pp * pv * weight, pg - pp * pg * weight
     c[3], c[4], c[5] = vv - pv * pv * weight, vg - pv * pg * weight, gg - pg * pg * weight
+
+
+@kernel
+def _rest(segment: Record, dt: float) -> None:
+    c, residual = segment.covariance, sub(vec(segment.acc), vec(segment.gravity))
+    pg, vg, gg = c[2], c[4], c[5]
+    weight = 1.0 / (gg + FLAT_ERROR**2 / dt)
+    put_vec(segment.position, add(vec(segment.position), scale(residual, pg * weight)))
+    put_vec(segment.velocity, add(vec(segment.velocity), scale(residual, vg * weight)))
+    put_vec(segment.gravity, add(vec(segment.gravity), scale(residual, gg * weight)))
+    c[0], c[1], c[2] = c[0] - pg * pg * weight, c[1] - pg * vg * weight, pg - pg * gg * weight
+    c[3], c[4], c[5] = c[3] - vg * vg * weight, vg - vg * gg * weight, gg - gg * gg * weight

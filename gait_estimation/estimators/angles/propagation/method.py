@@ -38,6 +38,8 @@ from gait_estimation.body.segments import (
     PROXIMAL,
     SEGMENT_COUNT,
     SEGMENT_NAMES,
+    SHANK,
+    THIGH,
     TRANSVERSE,
 )
 from gait_estimation.estimators.angles.gravity import Gravity
@@ -57,6 +59,7 @@ from gait_estimation.estimators.angles.propagation.segment import (
     tilt_variance,
 )
 from gait_estimation.estimators.angles.propagation.support import (
+    BORNE,
     LANDED_S,
     SUPPORT,
     follow_foot,
@@ -212,10 +215,11 @@ def _find_support(
             support.grounded[side] = False
     hand_over(support)
     hip_force = math.inf
-    for i in (5, 2, 4, 1, PELVIS):  # the last that runs is the nearest to the body's centre of mass
+    for i in (SHANK[0], SHANK[1], THIGH[0], THIGH[1], PELVIS):  # the last that runs is the most central
         if segments[i].running:
             hip_force = norm(vec(segments[i].joints[0]))
-    watch_flight(support, contact[0] == UNLOADED and contact[1] == UNLOADED, hip_force, dt)
+    borne = hip_force > BORNE and (segments[PELVIS].running or segments[THIGH[0]].running or segments[THIGH[1]].running)
+    watch_flight(support, contact[0] == UNLOADED and contact[1] == UNLOADED and not borne, hip_force, dt)
 
 
 @kernel

@@ -26,6 +26,7 @@ LIFT_FORCE = 12.0  # m/s² from gravity: a foot that is lifted without rolling
 LIFT_RATE = 1.5  # rad/s, toes up or sideways
 
 FALLING = 0.3 * GRAVITY  # walking never unloads the hips this far
+BORNE = 0.5 * GRAVITY  # hips that are held up this much are not in flight, whatever the insoles say
 FALLING_S = 0.03
 AIRBORNE_S = 0.05  # two insoles date a hand-over this much apart
 LANDED_S = 0.5  # after a flight; longer than a running step, so that running is never valid
