@@ -212,7 +212,7 @@ def _find_support(
             gyr, acc, up = rotate(axes, vec(sensor.gyr)), rotate(axes, vec(sensor.acc)), rotate(axes, vec(sensor.up))
             follow_foot(support, side, contact[side], insoles[side], gyr, acc, up, dt)
         else:
-            support.grounded[side] = False
+            support.grounded[side], support.flat_s[side] = False, 0.0
     hand_over(support)
     hip_force = math.inf
     for i in (SHANK[0], SHANK[1], THIGH[0], THIGH[1], PELVIS):  # the last that runs is the most central

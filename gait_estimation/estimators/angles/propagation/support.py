@@ -80,8 +80,9 @@ def hand_over(support: Record) -> None:
 
 @kernel
 def watch_flight(support: Record, both_unloaded: bool, hip_force: float, dt: float) -> None:
-    grounded = support.grounded[0] or support.grounded[1]
-    support.airborne_s = support.airborne_s + dt if both_unloaded else 0.0
+    flat = max(support.flat_s[0], support.flat_s[1]) >= FLAT_S  # going downstairs nearly unloads a standing foot
+    grounded = flat or support.grounded[0] or support.grounded[1]
+    support.airborne_s = support.airborne_s + dt if both_unloaded and not grounded else 0.0
     support.falling_s = support.falling_s + dt if hip_force < FALLING and not grounded else 0.0
     flying = support.airborne_s > AIRBORNE_S or support.falling_s > FALLING_S
     support.since_flight = 0.0 if flying else support.since_flight + dt
