@@ -32,11 +32,11 @@ def install_stand_ins(prefix):
         (prefix / "lib" / name).mkdir(parents=True)
         (prefix / "lib" / name / name).write_text(NOTING)
         (prefix / "lib" / name / name).chmod(0o755)
-    return os.environ | {"AMENT_PREFIX_PATH": f"{prefix}:{os.environ['AMENT_PREFIX_PATH']}"}
+    return str(prefix)
 
 
 @pytest.mark.parametrize("kind", ["live", "replay"])
-def test_the_viewers_start_beside_the_graph(dds, tmp_path, kind):
+def test_the_viewers_start_beside_the_graph(dds, tmp_path, monkeypatch, kind):
     namespace, wearer = new_namespace(), {"name": '<b>&" $(env X): a', "height_m": 1.6}
     rig = write_rig(tmp_path / "rig.yaml", {name: {"driver": "simulated"} for name in LEG}, wearer=wearer)
     command = ["ros2", "launch", "gait_estimation", f"{kind}.launch.py", f"rig:={rig}", f"namespace:={namespace}"]
@@ -46,8 +46,9 @@ def test_the_viewers_start_beside_the_graph(dds, tmp_path, kind):
             for sample in simulation.samples():
                 table.write(sample)
         command += [f"recording:={tmp_path / 'walk.csv'}", "loop:=true"]
-    probe, environment = Probe(namespace, {"joint_states": JointState}), install_stand_ins(tmp_path)
-    with probe, running(*command, "rviz:=true", log=tmp_path / "log", env=environment) as launch:
+    monkeypatch.setenv("AMENT_PREFIX_PATH", install_stand_ins(tmp_path), prepend=os.pathsep)
+    probe = Probe(namespace, {"joint_states": JointState})
+    with probe, running(*command, "rviz:=true", log=tmp_path / "log") as launch:
         probe.await_message("joint_states", lambda state: max(state.position[:18]) > 0.5, patience_s=START_PATIENCE_S)
         notes = [tmp_path / "lib" / name / f"{name}.json" for name in PROGRAMS]
         wait_until(lambda: all(note.exists() and note.read_text() for note in notes), "both were started")
