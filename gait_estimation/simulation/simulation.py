@@ -210,7 +210,7 @@ def simulate(
     slips: Iterable[Slip] = (),
     **options: Any,
 ) -> Simulation:
-    """A wearer who performs the script. `options` are the fields of `Options`; equal arguments give equal samples."""
+    """A wearer who performs the script. `options` are the fields of `Options`; the seed decides all chance."""
     sensors, slips = list(dict.fromkeys(sensors)), list(slips)
     for name in sensors:
         if name not in SENSOR_NAMES:

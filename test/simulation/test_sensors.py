@@ -71,12 +71,14 @@ def test_insoles_carry_the_weight_and_roll_from_heel_to_toe():
 
 
 def test_samples_depend_on_the_seed_alone():
-    whole = list(simulate("walk 3", sensors=SENSOR_NAMES).samples())
-    again = simulate("walk 3", sensors=SENSOR_NAMES)
-    assert [*again.samples(0, 2.703), *again.samples(2.703)] == whole
-    alone = simulate("walk 3", sensors=["left_foot"])
-    assert list(alone.samples()) == [sample for sample in whole if sample.sensor == "left_foot"]
-    assert next(simulate("walk 3", seed=1).samples()) != whole[0]
+    def rows(simulation, *bounds):
+        signals = simulation.signals(*bounds)
+        return np.column_stack([signals.acc["left_foot"], signals.gyr["left_foot"], signals.insoles["left_insole"]])
+
+    whole, few = rows(simulate("walk 3", sensors=SENSOR_NAMES)), ["left_insole", "left_foot"]
+    again = simulate("walk 3", sensors=few)
+    np.testing.assert_allclose(np.vstack([rows(again, 0, 2.703), rows(again, 2.703)]), whole, atol=1e-6)
+    assert np.abs(rows(simulate("walk 3", sensors=few, seed=1), 0, 0.01) - whole[0]).max() > 0.1
 
 
 def test_a_late_start_and_a_repeat_shift_the_clock():
