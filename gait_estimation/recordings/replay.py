@@ -26,11 +26,16 @@ class Settings:
     mounting: Mounting | None = None
 
     def open(self, path: Path) -> tuple[Recording, Pipeline]:
+        recording = self.recording(path)
+        return recording, self.pipeline(recording, recording.rig.with_methods(**self.methods))
+
+    def recording(self, path: Path) -> Recording:
+        return open_recording(path, self.sensors, self.rate_hz, self.rig)
+
+    def pipeline(self, recording: Recording, rig: Rig) -> Pipeline:
         """The mounting is the one given here, or else the rig's, or else the one that a bag holds."""
-        recording = open_recording(path, self.sensors, self.rate_hz, self.rig)
-        rig = recording.rig.with_methods(**self.methods)
         stored = None if rig.mounting and rig.mounting.exists() else recording.mounting
-        return recording, Pipeline(rig, mounting=self.mounting or stored)
+        return Pipeline(rig, mounting=self.mounting or stored)
 
 
 def replay(

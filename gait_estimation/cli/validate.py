@@ -1,0 +1,169 @@
+"""`gait validate`: recordings and references in, figures and a report out."""
+
+import math
+import shlex
+import sys
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.body.segments import ANGLE_NAMES
+from gait_estimation.body.text import printable, shown
+from gait_estimation.cli import options
+
+if TYPE_CHECKING:
+    from gait_estimation.validation.selection import Selection
+    from gait_estimation.validation.trial import Variant
+
+
+def _option(panel: str, metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
+
+
+_reference, _compared, _limit = (partial(_option, panel) for panel in ("Reference", "Methods and sensors", "Limits"))
+Texts = list[str] | None
+Number = float | None
+
+
+def validate(
+    recordings: options.RecordingsArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets the report, its JSON and a CSV.")] = Path(
+        "gait-report"
+    ),
+    reference: Annotated[
+        list[Path] | None,
+        _reference("REF", "A table of angles, cycles or speeds, a .mot, a bag with JointState, or a folder of them."),
+    ] = None,
+    offset: Annotated[str | None, _reference("SECONDS|auto", "Added to the reference's times; auto finds it.")] = None,
+    joint: Annotated[
+        Texts, _reference("ANGLE=TEXT", "Take the column or joint with TEXT in its name for ANGLE.")
+    ] = None,
+    invert: Annotated[Texts, _reference("ANGLE", "The reference has the opposite sign for these angles.")] = None,
+    topic: Annotated[str | None, _reference("TEXT", "Picks one of a bag's JointState topics.")] = None,
+    model: Annotated[str | None, _reference("NAME", "The OpenSim model (or .osim) in whose signs a .mot is.")] = None,
+    reference_rate: Annotated[Number, _reference("HZ", "The rate of a reference that has no times.")] = None,
+    score: Annotated[Texts, _reference("ANGLE", "Score only angles with this in their name, such as knee.")] = None,
+    start: Annotated[float, _reference("S", "Score from so long after the recording's start.", "--from")] = 0.0,
+    end: Annotated[Number, _reference("S", "Score until so long after the recording's start.", "--to")] = None,
+    angles: Annotated[Texts, _compared("METHOD,...", "The method for joint angles. Several are compared.")] = None,
+    events: Annotated[Texts, _compared("METHOD,...", "The same for gait events.")] = None,
+    phase: Annotated[Texts, _compared("METHOD,...", "The same for gait phase.")] = None,
+    speed: Annotated[Texts, _compared("METHOD,...", "The same for walking speed.")] = None,
+    only: Annotated[Texts, _compared("SENSOR,...", "Use only these, such as shank, right or left_foot.")] = None,
+    without: Annotated[Texts, _compared("SENSOR,...", "Use all but these; also mag and gyr.")] = None,
+    also_without: Annotated[Texts, _compared("SENSOR,...", "Compare with a further run that lacks these.")] = None,
+    max_rmse: Annotated[Number, _limit("DEG", "Exit 1 if an angle's RMSE is above this.")] = None,
+    max_centred_rmse: Annotated[Number, _limit("DEG", "The same, without the angle's constant offset.")] = None,
+    max_event_rmse: Annotated[Number, _limit("MS", "The same for the times of heel strike and toe-off.")] = None,
+    max_phase_rmse: Annotated[Number, _limit("PERCENT", "The same for the phase, in % of a cycle.")] = None,
+    max_speed_rmse: Annotated[Number, _limit("M/S", "The same for the speed.")] = None,
+    min_valid: Annotated[Number, _limit("PERCENT", "Exit 1 if less of anything is valid, or found.")] = None,
+    sets: Annotated[
+        bool, typer.Option("--sets", help="Summarise by what stands before the first - in a name.")
+    ] = False,
+    rig: options.RigOption = None,
+    sensor: options.SensorOption = None,
+    rate: options.RateOption = None,
+    mounting: options.MountingOption = None,
+    jobs: options.JobsOption = 1,
+) -> None:
+    """Compare estimates with a reference, or describe the gait, and write a report. Needs no ROS."""
+    from gait_estimation.cli.batch import Batch
+    from gait_estimation.validation import files, terminal
+    from gait_estimation.validation.comparison import Matching
+    from gait_estimation.validation.limits import LIMITS
+    from gait_estimation.validation.references.reference import Reading
+    from gait_estimation.validation.selection import Selection, angles_named, sensor_words
+    from gait_estimation.validation.study import Study
+    from gait_estimation.validation.trial import Plan, run_trial
+
+    values = (max_rmse, max_centred_rmse, max_event_rmse, max_phase_rmse, max_speed_rmse, min_valid)
+    limits = {option: value for option, value in zip(LIMITS, values, strict=True) if value is not None}
+    for option, value in {**limits, "--from": start, "--to": end, "--reference-rate": reference_rate}.items():
+        if value is not None and not 0 <= value < math.inf:
+            raise InputError(f"{option} {value:g}: give a number from zero up.")
+    if end is not None and end <= start:
+        raise InputError(f"--to {end:g}: is not after --from {start:g}.")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out {out}: is a file. Name a folder.")
+    for path in reference or ():
+        path.stat()
+    selection = Selection(sensor_words("--only", only, parts=False), sensor_words("--without", without))
+    plan = Plan(
+        list(dict.fromkeys(recordings)),
+        reference or [],
+        _variants({"angles": angles, "events": events, "phase": phase, "speed": speed}, selection, also_without or []),
+        options.replay_settings(rig, sensor, rate, mounting),
+        Reading(_joint_choices(joint or []), topic, model, reference_rate),
+        Matching(
+            _offset(offset),
+            angles_named("--invert", invert),
+            angles_named("--score", score) or frozenset(ANGLE_NAMES),
+            start,
+            end or math.inf,
+        ),
+    )
+    trials = []
+    for _, trial in Batch(partial(run_trial, plan), plan.recordings, jobs):
+        trials.append(trial)
+        print("\n".join(map(printable, terminal.trial_lines(trial))), flush=True)
+    if not trials:
+        raise typer.Exit(2)
+    study = Study.of(trials, plan.recordings, limits, sets, shlex.join(["gait", *sys.argv[1:]]))
+    print("\n".join(map(printable, terminal.study_lines(study))))
+    files.write_study(study, out)
+    print(printable(f"Written to {out}: {', '.join(files.NAMES)}"))
+    if not study.passed:
+        raise typer.Exit(2 if study.unusable else 1)
+
+
+def _variants(given: dict[str, Texts], selection: "Selection", also_without: list[str]) -> "list[Variant]":
+    """The first method of each stage, and then one change from that at a time."""
+    from gait_estimation.validation.selection import Selection, listed_words, sensor_words
+    from gait_estimation.validation.trial import Variant
+
+    named = {stage: names for stage, texts in given.items() if (names := listed_words(texts))}
+    first = options.method_choices(**{stage: names[0] for stage, names in named.items()})
+    compared = [stage for stage, names in named.items() if len(names) > 1] or list(named)
+
+    def label(stage: str, name: str) -> str:
+        return f"{stage} {name}" if len(compared) > 1 else name
+
+    variants = [Variant(", ".join(label(stage, first[stage]) for stage in compared) or "default", first, selection)]
+    for stage, names in named.items():
+        variants += [
+            Variant(label(stage, n), first | options.method_choices(**{stage: n}), selection) for n in names[1:]
+        ]
+    for words in dict.fromkeys(sensor_words("--also-without", [text]) for text in also_without):
+        variants.append(
+            Variant(f"without {', '.join(words)}", first, Selection(selection.only, selection.without + words))
+        )
+    return variants
+
+
+def _joint_choices(texts: list[str]) -> dict[str, str]:
+    choices: dict[str, str] = {}
+    for option in texts:
+        angle, _, text = option.partition("=")
+        angle, place = angle.strip().lower(), f"--joint {shown(option)}"
+        if not text:
+            raise InputError(f"{place}: write ANGLE=TEXT, as in right_knee_flexion=motor_2.")
+        if angle not in ANGLE_NAMES:
+            raise InputError(f"{place}: {unknown_name('angle', shown(angle), ANGLE_NAMES)}")
+        if choices.setdefault(angle, text) != text:
+            raise InputError(f"{place}: {angle} is given twice.")
+    return choices
+
+
+def _offset(text: str | None) -> float | Literal["auto"] | None:
+    if text is None or text.lower() == "auto":
+        return None if text is None else "auto"
+    try:
+        if math.isfinite(seconds := float(text)):
+            return seconds
+    except ValueError:
+        pass
+    raise InputError(f"--offset {shown(text)}: give seconds, as in -1.25, or auto.")

@@ -1,0 +1,1 @@
+"""Estimates against references: figures, limits and the report."""

@@ -1,0 +1,198 @@
+"""Draws a recording's sketch as charts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from gait_estimation.body.arrays import Floats
+from gait_estimation.body.segments import ANGLE_NAMES, SENSOR_NAMES, SIDES
+from gait_estimation.validation.figures import Row, label
+from gait_estimation.validation.gait import SHARES
+from gait_estimation.validation.report.chart import Axis, Chart
+from gait_estimation.validation.report.sketch import Band, Layer, Sketch
+from gait_estimation.validation.scores import PHASE_SHARES
+from gait_estimation.validation.study import Study
+from gait_estimation.validation.trial import Trial
+
+SHOWN_S = 6.0  # of the traces, at once
+LATE_CLOCK_S = 10_000.0  # a clock that starts later is shown as the time since the start
+COLOURS = 6  # that the style sheet has for methods
+CYCLE = Axis.over(0, 100)
+MOTIONS = tuple(dict.fromkeys(name.partition("_")[2] for name in ANGLE_NAMES))
+
+
+def colour(number: int) -> str:
+    return f"m{number % COLOURS}"
+
+
+def _title(name: str) -> str:
+    return label({"what": name})
+
+
+def _by_plane(names: Iterable[str]) -> list[str]:
+    """The sagittal angles first, and the left beside the right."""
+    motions = [*MOTIONS[::3], "phase", *MOTIONS[1::3], *MOTIONS[2::3]]
+    return sorted(set(names), key=lambda name: (motions.index(name.partition("_")[2]), name))
+
+
+def _both_sides(name: str) -> list[str]:
+    return [f"{side}_{name.partition('_')[2]}" for side in SIDES]
+
+
+class Plots:
+    def __init__(self, trial: Trial, sketch: Sketch) -> None:
+        self._trial, self._sketch = trial, sketch
+        self._methods = [(colour(number), layer) for number, layer in enumerate(sketch.layers)]
+        self._layers = [("reference", sketch.reference), *self._methods]
+        self._origin = trial.start_s if abs(trial.start_s) > LATE_CLOCK_S else 0.0
+        self._time_label = "Time since the start (s)" if self._origin else "Time (s)"
+        self._whole = Axis.over(trial.start_s - self._origin, trial.end_s - self._origin, 7)
+        self.times = sketch.times - self._origin
+        self.zoom = max(float(np.ptp(self.times)) / SHOWN_S, 1.0)
+        # With nothing else to tell apart, the two legs share a chart.
+        self.sides_together = len(sketch.layers) == 1 and not sketch.reference.bands
+
+    def traces(self) -> Iterator[Chart]:
+        x = Axis.over(self.times[0], self.times[-1], 5 * self.zoom)
+        for name in _by_plane(name for _, layer in self._methods for name in layer.traces):
+            phase = name.endswith("phase")
+            held = (layer.traces.get(each, ()) for _, layer in self._layers for each in _both_sides(name))
+            y = Axis.over(-5, 105, 2) if phase else Axis.around(held, 10)
+            chart = Chart(_title(name), x, y, self._time_label, "% of cycle" if phase else "Angle (°)", zoom=self.zoom)
+            other = SIDES[name.startswith("left")]
+            sensors = [sensor for sensor in SENSOR_NAMES if not sensor.startswith(other)]
+            chart.bars("fault faint", self._spans(sensors, "fault"), y.low, y.high)
+            for style, layer in self._layers:
+                if (values := layer.traces.get(name)) is not None:
+                    wraps = phase & (np.diff(values, prepend=np.nan) < -50)
+                    chart.line(style, self.times, np.where(wraps, np.nan, values))
+            yield chart
+
+    def cycles(self) -> Iterator[Chart]:
+        names = _by_plane(name for _, layer in self._methods for name in layer.bands)
+        for name in dict.fromkeys(name.partition("_")[2] if self.sides_together else name for name in names):
+            pair = [f"{side}_{name}" for side in SIDES] if self.sides_together else _both_sides(name)
+            bands = [(s, each, layer.bands[each]) for s, layer in self._layers for each in pair if each in layer.bands]
+            y = Axis.around((band.mean + sign * band.sd for *_, band in bands for sign in (-1, 1)), 10)
+            chart = Chart(_title(name), CYCLE, y, "Gait cycle (%)", "Angle (°)")
+            counts = []
+            for style, each, band in bands:
+                side = each.partition("_")[0]
+                if self.sides_together or each == name:
+                    _draw_band(chart, side if self.sides_together else style, 100 * SHARES, band)
+                    counts += [str(band.count)] * (style != "reference")
+                    lift = self._sketch.toe_off_pct.get(side, np.nan)
+                    chart.line(f"guide {side * self.sides_together}", [lift, lift], [y.low, y.high])
+            chart.remark = f"{', '.join(counts)} strides"
+            yield chart
+
+    def agreement(self) -> Iterator[Chart]:
+        for name in _by_plane(name for _, layer in self._methods for name in layer.pairs if name != "speed"):
+            yield self._bland_altman(name, "angles", "deg", "°", 4)
+
+    def timing(self) -> Iterator[Chart]:
+        for kind in dict.fromkeys(kind for _, layer in self._methods for kind in layer.events):
+            held = [(style, layer.events[kind] * [1, 1e3]) for style, layer in self._methods if kind in layer.events]
+            y = Axis.around([0, *(rows[:, 1] for _, rows in held)], 40)
+            chart = Chart(_title(kind), Axis.over(self._whole.low, self._whole.high), y, self._time_label, "Error (ms)")
+            chart.level("guide", 0)
+            for style, rows in held:
+                chart.dots(f"{style} large", rows[:, 0] - self._origin, rows[:, 1])
+            yield chart
+        if bands := [(style, layer.phase_error) for style, layer in self._methods if layer.phase_error]:
+            y = Axis.around([0, *(band.mean + sign * band.sd for _, band in bands for sign in (-1, 1))], 4)
+            chart = Chart("Phase", CYCLE, y, "Gait cycle (%)", "Error (% of cycle)")
+            chart.level("guide", 0)
+            for style, band in bands:
+                _draw_band(chart, style, 100 * PHASE_SHARES, band)
+            yield chart
+        if any("speed" in layer.pairs for _, layer in self._methods):
+            yield self._bland_altman("speed", "speed", "m_per_s", "m/s", 0.1)
+
+    def lanes(self) -> Chart:
+        """When each output was valid, and when each sensor had trouble."""
+        edges, runs = self._sketch.edges - self._origin, self._trial.runs
+        sensors = [name for name in SENSOR_NAMES if any(name == s.split()[0] for run in runs for s in run.sensors)]
+        outputs = [key for key in ("angles", "phase") if any(key in layer.valid for _, layer in self._methods)]
+        names = [*(f"{output} valid" for output in outputs), *(name.replace("_", " ") for name in sensors)]
+        chart = Chart("", self._whole, Axis.of_names(list(map(str.capitalize, names))), self._time_label)
+        thickness = 0.7 / len(self._methods)
+        for row, output in enumerate(outputs):
+            for number, (style, layer) in enumerate(self._methods):
+                changes = np.flatnonzero(np.diff(layer.valid.get(output, [False]), prepend=False, append=False))
+                top = row - 0.35 + number * thickness
+                chart.bars(style, edges[changes].reshape(-1, 2), top, top + thickness)
+        for row, sensor in enumerate(sensors, len(outputs)):
+            for severity in ("warning", "fault"):
+                chart.bars(severity, self._spans([sensor], severity), row - 0.35, row + 0.35)
+        return chart
+
+    def courses(self) -> Iterator[Chart]:
+        """Errors and speed over the whole recording."""
+        edges = self._sketch.edges - self._origin
+        first: Layer = self._methods[0][1]
+        for motion in MOTIONS[::3]:
+            if held := [
+                (side, first.errors[f"{side}_{motion}"]) for side in SIDES if f"{side}_{motion}" in first.errors
+            ]:
+                y = Axis.around([0, *(errors for _, errors in held)], 10)
+                chart = Chart(_title(motion), self._whole, y, self._time_label, "Error (°)")
+                chart.level("guide", 0)
+                for side, errors in held:
+                    chart.line(f"thin {side}", (edges[1:] + edges[:-1]) / 2, errors)
+                yield chart
+        if any(len(layer.speeds) for _, layer in self._methods):
+            y = Axis.around((layer.speeds[:, 2] for _, layer in self._layers), 0.4)
+            chart = Chart("Speed of each stride", self._whole, y, self._time_label, "Speed (m/s)")
+            for style, layer in self._methods:
+                chart.dots(f"{style} large", layer.speeds[:, :2].mean(axis=1) - self._origin, layer.speeds[:, 2])
+            windows = self._sketch.reference.speeds
+            chart.line("reference", (windows * [1, 1, np.nan]).ravel() - self._origin, np.repeat(windows[:, 2], 3))
+            yield chart
+
+    def _spans(self, sensors: Sequence[str], severity: str) -> list[tuple[float, float]]:
+        return sorted(
+            {
+                (found.start - self._origin, (self._trial.end_s if found.end is None else found.end) - self._origin)
+                for run in self._trial.runs
+                for found in run.findings
+                if found.sensor in sensors and found.severity == severity
+            }
+        )
+
+    def _bland_altman(self, name: str, table: str, suffix: str, unit: str, least_span: float) -> Chart:
+        held = []
+        for (style, layer), run in zip(self._methods, self._trial.runs, strict=True):
+            if name in layer.pairs:
+                row = next(row for row in run.tables[table] if label(row) == _title(name))
+                levels = [row[f"{key}_{suffix}"] for key in ("bias", "lower_limit", "upper_limit")]
+                held.append((style, layer.pairs[name], np.array(levels, float)))
+        x = Axis.around((pairs[:, 0] for _, pairs, _ in held), least_span)
+        y = Axis.around((values for _, pairs, levels in held for values in (pairs[:, 1], levels)), least_span)
+        chart = Chart(_title(name), x, y, f"Mean of estimate and reference ({unit})", f"Difference ({unit})")
+        for style, pairs, (bias, lower, upper) in held:
+            chart.dots(style + " large" * (len(pairs) < 100), *pairs.T)
+            for kind, level in (("thin", bias), ("thin dashed", lower), ("thin dashed", upper)):
+                chart.level(f"{kind} {style if len(held) > 1 else 'ink'}", level)
+        return chart
+
+
+def _draw_band(chart: Chart, style: str, x: Floats, band: Band) -> None:
+    chart.band(style, x, band.mean - band.sd, band.mean + band.sd)
+    chart.line(style, x, band.mean)
+
+
+def spread_of_errors(study: Study) -> Chart | None:
+    """A dot for each recording's and side's centred RMSE."""
+    rows: list[Row] = [row for row in study.rows("angles") if row["centred_rmse_deg"] is not None]
+    if not rows:
+        return None
+    motions = [motion for motion in MOTIONS if any(row["what"] == motion for row in rows)]
+    x = Axis.over(0, 1.05 * max(1.0, *(row["centred_rmse_deg"] for row in rows)))
+    chart = Chart("", x, Axis.of_names(list(map(_title, motions))), "Centred RMSE (°)")
+    runs = study.trials[0].runs
+    for number, run in enumerate(runs):
+        own = [row for row in rows if row["method"] == run.label]
+        heights = [motions.index(row["what"]) + 0.7 * ((number + 0.5) / len(runs) - 0.5) for row in own]
+        chart.dots(f"{colour(number)} large", [row["centred_rmse_deg"] for row in own], heights)
+    return chart

@@ -1,0 +1,66 @@
+"""Figures laid out as tables of text, for the terminal and the report."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from gait_estimation.validation.figures import FIGURES, MEASURES, TITLES, WORST, Figure, Row, label
+from gait_estimation.validation.study import Study
+from gait_estimation.validation.trial import Trial
+
+MISSING = "\u2013"
+
+
+class Sheet(NamedTuple):
+    table: str
+    names: list[str]  # headings of the columns of text, which come first
+    figures: list[Figure]
+    cells: list[list[str]]
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.table]
+
+    def only(self, keys: Sequence[str]) -> "Sheet":
+        kept = [*[True] * len(self.names), *(figure.key in keys for figure in self.figures)]
+        cells = [[cell for cell, keep in zip(row, kept, strict=True) if keep] for row in self.cells]
+        return self._replace(figures=[figure for figure in self.figures if figure.key in keys], cells=cells)
+
+
+def trial_sheets(study: Study, trial: Trial) -> Iterator[Sheet]:
+    for table in FIGURES:
+        if rows := study.rows(table, [trial]):
+            order = list(dict.fromkeys(map(label, rows)))
+            yield _sheet(study, table, sorted(rows, key=lambda row: order.index(label(row))), FIGURES[table], [trial])
+
+
+def summary_sheets(study: Study) -> Iterator[Sheet]:
+    for table, rows in study.summary().items():
+        figures = [Figure("recordings", "n", "", 0, "Recordings.")]
+        for figure in FIGURES[table]:
+            figures.append(figure)
+            if figure.key == WORST.get(table):
+                figures.append(figure._replace(key="worst", heading="Worst", meaning=""))
+        if rows:
+            yield _sheet(study, table, rows, figures, study.trials)
+
+
+def _sheet(study: Study, table: str, rows: list[Row], figures: Sequence[Figure], trials: Sequence[Trial]) -> Sheet:
+    """Methods that make no difference to this table are left out of it."""
+    differing = [
+        run.label
+        for number, run in enumerate(trials[0].runs)
+        if not number or any(trial.runs[number].tables[table] != trial.runs[0].tables[table] for trial in trials)
+    ]
+    rows = [row for row in rows if row["method"] in differing]
+    keys = ["set"] * (study.by_set and len(trials) > 1) + ["method"] * (len(differing) > 1)
+    cells = [[label(row), *(row[key] for key in keys), *(_cell(row, figure) for figure in figures)] for row in rows]
+    return Sheet(table, ["", *map(str.capitalize, keys)], list(figures), cells)
+
+
+def _cell(row: Row, figure: Figure) -> str:
+    if (value := row[figure.key]) is None:
+        return MISSING
+    digits = (
+        MEASURES[row["what"]][1] if row["what"] in MEASURES and figure.digits and not figure.unit else figure.digits
+    )
+    return f"{round(value, digits) + 0.0:.{digits}f}"  # adding zero turns -0.0 into 0.0
