@@ -29,6 +29,7 @@ def viewer_actions(options: Options) -> list[Node]:
         Node(
             package="robot_state_publisher",
             executable="robot_state_publisher",
+            exec_name="robot_state_publisher",
             namespace=namespace,
             parameters=[{"robot_description": model, "publish_frequency": PUBLISH_FREQUENCY}],
             prefix=prefix,
@@ -36,6 +37,7 @@ def viewer_actions(options: Options) -> list[Node]:
         Node(
             package="rviz2",
             executable="rviz2",
+            exec_name="rviz2",
             namespace=namespace,
             arguments=["-d", str(SHARE / "config" / "gait.rviz"), "-f", frame_name(namespace, FLOOR)],
             remappings=[(full_name(topic), f"/{namespace}/{topic}") for topic in SHOWN_TOPICS],
