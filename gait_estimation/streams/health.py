@@ -7,7 +7,7 @@ from gait_estimation.body.compiled import kernel
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.rotations import ZERO, dot, norm, put_vec, scale, vec
 from gait_estimation.body.samples import FAULTY, FRESH, HELD, Frame
-from gait_estimation.body.segments import FOOT, IMU_COUNT, IMU_NAMES, PELVIS, TRUNK
+from gait_estimation.body.segments import FOOT, IMU_COUNT, IMU_NAMES, PELVIS, SHANK, SHANK2, TRUNK
 from gait_estimation.streams.checks.flat_lines import watch_flat_lines
 from gait_estimation.streams.checks.glitches import mend_glitches, mend_wild_reading
 from gait_estimation.streams.checks.handedness import compare_turns, follow_gravity, watch_signs
@@ -19,6 +19,7 @@ from gait_estimation.streams.findings import Finding, Ledger
 
 __all__ = ["Finding", "SensorHealth"]
 
+BELOW_KNEE = SHANK + FOOT + SHANK2
 WEARER_MOVES = 1.0  # rad/s at any sensor
 MAX_FORCE = 150.0  # m/s² that one reading adds to a mean, so that a knock is soon forgotten
 
@@ -94,7 +95,7 @@ def _watch_sensor(
     follow_gravity(watch, force, rate, dt)
     watch_units(watch, force, rate, row != PELVIS and row != TRUNK, row in FOOT, dt)
     if dot(rate, rate) >= 0.0:
-        watch_signs(watch, dt)
+        watch_signs(watch, row in BELOW_KNEE, dt)
         follow_power(watch, dot(rate, rate), dt)
     for column, value in enumerate(vec(acc) + rate):
         watch.slope[column] = (value - watch.last[column]) / dt

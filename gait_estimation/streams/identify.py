@@ -113,7 +113,7 @@ class Identifier:
 
 def _too_little(seconds: float) -> InputError:
     return InputError(
-        f"only {seconds:.0f} s of straight walking were seen with all IMUs heard. Let the wearer walk ten strides or more."
+        f"only {seconds:.0f} s of straight walking were seen by all IMUs. Let the wearer walk ten strides or more."
     )
 
 

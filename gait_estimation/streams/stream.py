@@ -25,6 +25,7 @@ STALL_PERIODS = 4.0  # a longer step is a stall if a burst follows, and else a l
 MAX_STALL_S = 0.3  # what was held up for longer is too old to be put back in its place
 BURST_STEP_S = 0.0006  # no sensor samples so fast; a link that hands over its backlog does
 BURSTY_FOR_S = 30.0  # after the last burst, stamps are trusted again
+STAMP_EARLIER = "Stamp samples where they are taken."
 NOTABLE_LOSS = 0.02
 REFUSED_READINGS = 50  # are judged together
 WALKING_RATE = 4.5  # rad/s; the mean of a foot in brisk walking
@@ -58,13 +59,13 @@ class Stream:
         self.awaited_since = -math.inf
         self.owes_in = 0  # the round of waiting in which frames last waited for it
         self.newest_at_rewind = -math.inf
-        self.keeps_backlog = False
+        self.alone = False  # the rig's only sensor
         self.behind_since, self.behind_at = math.inf, -math.inf
 
         self._stated_hz, self._ledger = stated_hz, ledger
         self._suspect: Reading | None = None  # after a long step, until the next reading bears it out
         self._clock: EvenClock | None = None  # while stamps are arrival times
-        self._burst_at = -math.inf
+        self._burst_at = self._short_step_at = -math.inf
         self._given: tuple[float, Sequence[float]] = (math.nan, ())
         self._repeats = 0
         self._too_slow = self._draining = False
@@ -89,9 +90,9 @@ class Stream:
             self.rewound.clear()
         elif step >= 0:
             if step < self._burst_step():
-                if stamp < self._burst_at + 1.0:  # one short step may be a slip of the clock
+                if stamp < self._short_step_at + 1.0:  # one short step may be a slip of the clock
                     self._expect_bursts(stamp)
-                self._burst_at = stamp
+                self._short_step_at = stamp
             self.rewound.clear()
             self._take(stamp, values)
             if not (self._clock or self._too_slow or self._repeats):
@@ -147,7 +148,11 @@ class Stream:
 
     def _bear_out(self, stamp: float, values: Sequence[float], next_step: float) -> None:
         burst = next_step < (0.35 * self.period if self.period < math.inf else self._burst_step())
-        if burst and self.stamp > -math.inf:
+        if burst and self.alone and next_step >= BURST_STEP_S:
+            # A backlog that trickles in has holes, so counting does no better. Only alignment makes it worth while.
+            self._burst_at = stamp
+            self.report("bursts", "warning", f"is stamped on arrival, and stalls. {STAMP_EARLIER}", stamp)
+        elif burst and self.stamp > -math.inf:
             self._expect_bursts(stamp)
         if self._clock and burst and stamp - self.stamp > MAX_STALL_S:
             self._draining = True
@@ -168,9 +173,7 @@ class Stream:
         if self._clock is None:
             self._clock = self._new_clock()
             self._clock.stamps(1, min(self.stamp, stamp))
-            cause = (
-                "is stamped on arrival, in bursts, so its samples are spaced evenly. Stamp them where they are taken."
-            )
+            cause = f"is stamped on arrival, in bursts, so its samples are spaced evenly. {STAMP_EARLIER}"
             self.report("bursts", "warning", cause, stamp)
 
     def _take(self, stamp: float, values: Sequence[float], unplaced: bool = False) -> None:
@@ -182,7 +185,7 @@ class Stream:
             self._draining, self._clock = False, self._new_clock()
         self.stamp = time = stamp
         if self._draining:
-            unplaced = unplaced or not self.keeps_backlog
+            unplaced = True
         elif self._clock:
             time = self._clock.stamps(1, stamp)[0]
             unplaced = unplaced or not self._clock.rate_hz > 0
@@ -219,8 +222,8 @@ class Stream:
         if self._clock and self._clock.rate_hz > 0:
             self.period = 1 / self._clock.rate_hz
         self.lag *= 1 - BLOCK_S / BURSTY_FOR_S
-        if self._clock and time > self._burst_at + BURSTY_FOR_S:
-            self._clock, self.lag = None, 0.0
+        if time > self._burst_at + BURSTY_FOR_S > -math.inf:
+            self._clock, self.lag, self._draining, self._burst_at = None, 0.0, False, -math.inf
             self.clear("bursts", time)
         if time > self._skipped_at + 4 * BLOCK_S:
             self._skipped_at = math.inf

@@ -138,7 +138,7 @@ class Synchroniser:
         self._round = 1  # of waiting
         self._lone = self._streams[0] if len(self._sensors) == 1 else None
         if self._lone:
-            self._lone.keeps_backlog = True
+            self._lone.alone = True
         self._insole_parts: dict[str, int] = {}
 
     def _read_other(self, sample: Sample) -> tuple[Stream | None, Sequence[float] | None]:
@@ -265,9 +265,7 @@ class Synchroniser:
         frame.time, frame.dt, self._time = time, dt, time
         if self._lone and self._lone.in_bursts:
             # With nothing to align it to, a lone sensor's frames stay by its stamps, and only their steps are even.
-            _, period, stamp, _ = self._lone.before
-            frame.time = max(time, stamp - LOOK_AHEAD_S, self._shown_time + ROUNDING_S)
-            frame.dt = period if dt < 0.7 * period <= self._timeout else dt
+            frame.time = max(time, self._lone.before[2] - LOOK_AHEAD_S, self._shown_time + ROUNDING_S)
             self._shown_time = frame.time
         return frame
 

@@ -61,8 +61,9 @@ class Trial:
     [
         WALK,
         "stand 1, run 8 speed=2, run 6 speed=3.8, walk 3",
-        "stand 1, jump 3 height=0.4, squat 3, sit 2, abduct 2, flex 2",
-        "stand 1, stairs 14, stairs 8 rise=-0.17",
+        "stand 1, jump 3 height=0.4, squat 3 knee_deg=120, sit 2, abduct 2, flex 2",
+        "stairs 12 rise=0.2, stairs 12 rise=-0.2",
+        "stand 3, walk 24 speed=1.67",
         "stand 1, shuffle 5, backward 4, walk 12 stiff_knee=left dragged_foot=right speed=0.6",
     ],
 )

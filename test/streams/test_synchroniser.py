@@ -311,6 +311,13 @@ def test_a_lone_sensor_keeps_near_its_stamps_with_even_steps():
     assert frames.dt == pytest.approx(0.01, abs=0.001) and not frames.after_gap.any()
 
 
+def test_a_lone_sensors_trickling_backlog_keeps_its_stamps():
+    samples = [s._replace(time=1.2 + (s.time - 1) / 3) if 1 <= s.time < 1.3 else s for s in stream("right_foot")]
+    frames, synchroniser = run(samples)
+    assert frames.time.tolist() == [sample.time for sample in samples]
+    assert ("right_foot", "bursts") in kinds(synchroniser)
+
+
 def test_wrong_samples_get_clear_errors():
     synchroniser = Synchroniser(Rig(sensors={"pelvis": {}}))
     assert synchroniser.push(ImuSample("trunk", 0.0, (0, 0, 9.8), (0, 0, 0))) == []

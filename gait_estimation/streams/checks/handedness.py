@@ -25,8 +25,10 @@ MOVING_RATE = 0.3  # rad/s
 REST_RATE, REST_SHAKE, REST_S = 0.17, 0.15, 0.5  # rad/s and m/s² below which the gyroscope shows its bias
 MIN_UNREST = 0.25  # (m/s)²
 BIAS_UNREST = 0.7  # what an unknown bias of 5 deg/s adds
+SWING_UNREST = 0.35  # m²; a sensor below the knee swings on a radius of at most 0.6 m
 BETTER = 4.5  # wrong signs can leave a quarter of a sound shank's unrest, since they hide its real swing
 REVERSED_S = 2.5  # of movement; longer than one mishap lingers in the unrest
+RUNNING_POWER = 20.0  # (rad/s)²; a limb that whirls faster seems to turn when it does not
 TURN_MEMORY_S = 3.0
 TURN = math.radians(40)  # more than a leg turns to and fro in a stride
 LONE_TURN = math.radians(55)  # one sensor against one: more than two feet can turn apart
@@ -60,7 +62,7 @@ def follow_gravity(watch: Record, acc: Vec, gyr: Vec, dt: float) -> None:
         put_vec(watch.velocity[choice], velocity)
         watch.unrest[choice] += weight * (dot(velocity, velocity) - watch.unrest[choice])
     watch.yaw_rate = dot(gyr, unit(vec(watch.gravity[0])))
-    sound = is_sound_up_to(watch, TURNS_AGAINST)
+    sound = is_sound_up_to(watch, TURNS_AGAINST) and watch.mean_power < RUNNING_POWER
     watch.turned += dt * (watch.yaw_rate * sound - watch.turned / TURN_MEMORY_S)
 
 
@@ -72,7 +74,7 @@ def _turned_back(v: Vec, half_turn: Vec) -> Vec:
 
 
 @kernel
-def watch_signs(watch: Record, dt: float) -> None:
+def watch_signs(watch: Record, below_knee: bool, dt: float) -> None:
     unrest, best = watch.unrest, 1
     watch.sound_for += dt
     if not is_sound_up_to(watch, AXIS_REVERSED):
@@ -81,10 +83,12 @@ def watch_signs(watch: Record, dt: float) -> None:
     for choice in range(2, SIGN_CHOICES):
         if unrest[choice] < unrest[best]:
             best = choice
-    wrong = unrest[0] > max(MIN_UNREST + BIAS_UNREST * (watch.rested_for < REST_S), BETTER * unrest[best])
+    natural = MIN_UNREST + BIAS_UNREST * (watch.rested_for < REST_S)
+    natural += (SWING_UNREST if below_knee else 0.2 * SWING_UNREST) * watch.mean_power
+    wrong = unrest[0] > max(natural, BETTER * unrest[best])
     if watch.quick_rate < MOVING_RATE or watch.sound_for < 2.0 * GRAVITY_MEMORY_S:
         return
-    right = unrest[0] < 0.4 * BETTER * unrest[best]
+    right = unrest[0] < max(0.6 * natural, 0.4 * BETTER * unrest[best]) and watch.mean_power > MOVING_RATE
     watch.reversed_for = min(max(watch.reversed_for + dt * (wrong - right), -REVERSED_S), 2.0 * REVERSED_S)
     if wrong and watch.reversed_for > REVERSED_S:
         raise_trouble(watch, AXIS_REVERSED, math.inf, best)

@@ -1,6 +1,6 @@
 """Sensors under each other's names, as walking shows them.
 
-A shank swings faster than its thigh, just after it, and together with its foot. A swinging leg turns inward.
+A shank swings faster and further than its thigh, just after it, and together with its foot. A swinging leg turns inward.
 """
 
 import math
@@ -26,6 +26,7 @@ OUTSWING = 1.5  # in power; a shank has 2 to 4.5 times its thigh's in walking
 STAIRS_OUTSWING = 2.3  # up a stair the thigh turns faster, but is flung about no more than the shank
 FLUNG = 0.3  # m/s² of mean force
 IN_STEP = 0.75  # squats and jumps turn a thigh faster than its shank too, but both at the same moments
+STEPPING_SHAKE = 0.5  # m/s²; squats shake a leg less
 OUTSWUNG_S = 1.0
 TRUST_S = 20.0  # of walking in the right order outweighs as much of squatting
 PAIRING_MEMORY_S = 8.0
@@ -55,9 +56,10 @@ def compare_segments(watches: Record, dt: float) -> None:
             continue
         _correlate(thigh.in_step, thigh.power, shank.power, dt / POWER_MEMORY_S)
         apart = _correlation(thigh.in_step) < IN_STEP
+        travels = thigh.unrest[0] > OUTSWING * shank.unrest[0] and min(thigh.shake, shank.shake) > STEPPING_SHAKE
         upper, lower = thigh.mean_power, shank.mean_power
         needed = OUTSWING if thigh.mean_force > shank.mean_force + FLUNG else STAIRS_OUTSWING
-        if upper > max(WALKING_POWER, needed * lower) and lower > SWINGING_POWER and apart:
+        if upper > max(WALKING_POWER, needed * lower) and lower > SWINGING_POWER and apart and travels:
             thigh.outswung_for = min(thigh.outswung_for + dt, 3.0 * OUTSWUNG_S)
         elif upper > lower > SWINGING_POWER:
             thigh.outswung_for -= 0.3 * dt * (0.0 < thigh.outswung_for < OUTSWUNG_S)
@@ -74,9 +76,9 @@ def compare_segments(watches: Record, dt: float) -> None:
 def compare_sides(watches: Record, dt: float) -> None:
     """Each pair's left-minus-right swing must go with that of the pair below it."""
     thighs, shanks, feet = (
-        _contrast(watches, THIGH, True),
-        _contrast(watches, SHANK, False),
-        _contrast(watches, FOOT, False),
+        _contrast(watches, THIGH),
+        _contrast(watches, SHANK),
+        _contrast(watches, FOOT),
     )
     knees = _pairing(watches[THIGH[LEFT]], thighs, shanks, dt)
     ankles = _pairing(watches[FOOT[LEFT]], feet, shanks, dt)
@@ -101,20 +103,27 @@ def _can_tell(watch: Record, trouble: int) -> bool:
 
 
 @kernel
-def _contrast(watches: Record, pair: tuple[int, int], late: bool) -> float:
+def _contrast(watches: Record, pair: tuple[int, int]) -> float:
     """How much more the left one swings than the right one just now. NaN unless those that are heard swing."""
     contrast, count = 0.0, 0
     for side in (LEFT, RIGHT):
         watch = watches[pair[side]]
         if _can_tell(watch, SIDES_SWAPPED):
-            runs = late and (watch.mean_power > RUNNING_POWER or watch.shake > RUNNING_SHAKE)
-            if watch.mean_power < SWINGING_POWER or runs:
+            if watch.mean_power < SWINGING_POWER or (pair == THIGH and _runs(watch)):
                 return math.nan
-            contrast += (1 - 2 * side) * (
-                min((watch.late_power if late else watch.power) / watch.mean_power, MOST_SWING) - 1.0
-            )
+            if pair == FOOT:  # on stairs it turns fastest at other times than its shank, but it rests as in walking
+                swing = MOST_SWING * min(watch.power / WALKING_POWER, 1.0) - 1.0
+            else:
+                swing = min((watch.late_power if pair == THIGH else watch.power) / watch.mean_power, MOST_SWING)
+            contrast += (1 - 2 * side) * (swing - 1.0)
             count += 1
-    return contrast if count > late else math.nan  # a lone thigh turns nearly as fast in stance as in swing
+    # A lone thigh turns nearly as fast in stance as in swing.
+    return contrast if count > (pair == THIGH) else math.nan
+
+
+@kernel
+def _runs(thigh: Record) -> bool:
+    return thigh.mean_power > RUNNING_POWER or thigh.shake > RUNNING_SHAKE
 
 
 @kernel
@@ -150,7 +159,7 @@ def _compare_legs(watches: Record, dt: float) -> None:
     for pair in (THIGH, SHANK):
         left, right = watches[pair[LEFT]], watches[pair[RIGHT]]
         if _can_tell(left, LEGS_SWAPPED) and _can_tell(right, LEGS_SWAPPED):
-            swing = _contrast(watches, pair, pair == THIGH)
+            swing = _contrast(watches, pair)
             if abs(swing) > ALTERNATING and abs(left.mean_yaw_rate + right.mean_yaw_rate) < 2.0 * STRAIGHT:
                 for watch in (left, right):
                     own = watch.late_power / watch.mean_power - 1.0
