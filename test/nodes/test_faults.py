@@ -18,6 +18,7 @@ from simulated import run
 from std_msgs.msg import Float64
 
 from gait_estimation.body.estimates import NO_DATA, VALID
+from gait_estimation.body.mounting import Mounting, SensorMounting, save_mounting
 from gait_estimation.body.rig import load_rig
 from gait_estimation.body.segments import ANGLE_INDEX
 from gait_estimation.nodes.graph import graph_of
@@ -36,9 +37,8 @@ STEADY_TOPICS = ("joint_angles", "left/phase", "right/phase", "walking_speed")
 
 
 class Bench:
-    def __init__(self, probe, rig, pid):
-        self.probe, self.rig, self.pid = probe, rig, pid
-        self.wearer = simulate("stand 1, walk 120", sensors=LEG)
+    def __init__(self, wearer, probe, rig, pid):
+        self.wearer, self.probe, self.rig, self.pid = wearer, probe, rig, pid
         self.samples = list(self.wearer.samples())
         reliable, best_effort = (ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT)
         self._publishers = {
@@ -65,7 +65,7 @@ class Bench:
 
     def start(self, seconds):
         """The first seconds, with stamps from 1 s on."""
-        return [sample._replace(time=sample.time + 1) for sample in self.samples if sample.time < seconds]
+        return [sample._replace(time=round(sample.time + 1, 6)) for sample in self.samples if sample.time < seconds]
 
     @contextmanager
     def walking(self):
@@ -97,11 +97,14 @@ class Bench:
 
 @pytest.fixture(scope="module")
 def bench(dds, tmp_path_factory):
-    rig = write_rig(tmp_path_factory.mktemp("rig") / "rig.yaml", {name: {} for name in LEG}, timeout_s=TIMEOUT_S)
+    wearer, folder = simulate("stand 1, walk 120", sensors=LEG), tmp_path_factory.mktemp("rig")
+    saved = {name: SensorMounting(rotation=rotation.tolist()) for name, rotation in wearer.mountings.items()}
+    save_mounting(Mounting(sensors=saved), folder / "saved.json")
+    rig = write_rig(folder / "rig.yaml", {name: {} for name in LEG}, timeout_s=TIMEOUT_S, mounting="saved.json")
     options = Options.of(rig=rig, namespace=new_namespace(), max_delay_s=MAX_DELAY_S)
     with Supervisor() as supervisor, Probe(options.namespace, {**OUTPUT_TOPICS, "right/torque": Float64}) as probe:
         supervisor.start(graph_of(options))
-        bench = Bench(probe, load_rig(rig), *supervisor.pids().values())
+        bench = Bench(wearer, probe, load_rig(rig), *supervisor.pids().values())
         with closing(bench.listeners):
             yield bench
 

@@ -102,6 +102,5 @@ def test_the_same_angles_over_a_link_and_after_a_cut(computers, tmp_path):
         error = angles - np.interp(stamps, offline.time, offline.angles[:, KNEE])
         return np.degrees(np.abs(error[statuses == VALID]))
 
-    print(error_deg(stamps, angles, statuses).max(), error_deg(later_stamps, later_angles, later_statuses).max())
     assert error_deg(stamps, angles, statuses).max() < 0.01
     assert error_deg(later_stamps, later_angles, later_statuses).mean() < 3
