@@ -43,7 +43,7 @@ PLANTED_S = 0.04  # a foot that has been calm this long stands on the ground
 UNTOLD_S = 2.5  # with no foot planted for this long, the body's velocity is no longer known
 SWAY_RATE = 0.008  # rad/s √s; how much of a still sensor's rate is the wearer's sway
 SWAY_TILT = 0.01  # rad √s; the same for the direction of its acceleration
-MISFIT_S, USUAL_MISFIT_S = 1.0, 5.0
+USUAL_MISFIT_S = 5.0
 MAX_MISFIT = 50.0
 
 
@@ -83,7 +83,6 @@ def _judge_fit(state: Record, joint: int, misfit: float, interval: float) -> Non
     """Sensors that disagree far more than they usually do have been knocked, or one of them has failed."""
     noise, usual = state.noise, max(1.0, state.usual_misfit[joint])
     excess = misfit / usual - noise.upset_level
-    state.misfit[joint] += (misfit - state.misfit[joint]) * interval / MISFIT_S
     state.usual_misfit[joint] += (min(misfit, 3.0 * usual, 6.0) - state.usual_misfit[joint]) * interval / USUAL_MISFIT_S
     state.upset[joint] = min(max(0.0, state.upset[joint] + interval * excess), noise.upset_cap)
     if excess > 0.0:
@@ -154,9 +153,9 @@ def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat) -> No
         (noise.ankle_inversion, noise.ankle_rotation),
     )[joint % 3]
     if state.resting[PROXIMAL[joint]] and state.resting[DISTAL[joint]]:
-        adduction, rotation, loose = 0.0, rotation - state.held_pose[joint, 1], (1e3, 0.05)
+        adduction, rotation, loose = 0.0, rotation - state.held_rotation[joint], (1e3, 0.05)
     else:
-        state.held_pose[joint, 0], state.held_pose[joint, 1] = adduction, rotation
+        state.held_rotation[joint] = rotation
     rows = (scale(unit(cross(proximal_left, distal[2])), 1.0 / loose[0]), scale(distal[2], 1.0 / loose[1]), ZERO)
     depends(state, PER_SENSOR * PROXIMAL[joint] + TURN, rows, -1.0)
     depends(state, PER_SENSOR * DISTAL[joint] + TURN, rows, 1.0)

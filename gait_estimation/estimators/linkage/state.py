@@ -24,7 +24,7 @@ class Noise(NamedTuple):
     gyr_per_impact: float = 0.0013
     foot_gyr: float = 1.5
     pelvis_gyr: float = 1.0
-    gyr_iso: float = 0.3
+    gyr_iso: float = 1.0
     acc_iso: float = 0.7
     acc: float = 0.03
     acc_per_roughness: float = 0.05
@@ -87,6 +87,7 @@ LINKAGE = np.dtype(
         ("rough_acc", "f8", (SEGMENT_COUNT,)),
         ("slow_gyr", "f8", _VECTORS),  # bias not removed
         ("slow_acc", "f8", _VECTORS),
+        ("gained", "f8", _VECTORS),  # velocity, from the readings alone, since the covariance was advanced
         ("mean_velocity", "f8", _VECTORS),
         ("turn_variance", "f8", _MATRICES),  # gathered since the covariance was advanced
         ("speed_variance", "f8", _MATRICES),
@@ -100,12 +101,12 @@ LINKAGE = np.dtype(
         ("joined_for", "f8", (JOINT_COUNT,)),
         ("lever_known", "i8", (JOINT_COUNT,)),
         ("lever_given", "i8", (JOINT_COUNT, 2)),
-        ("misfit", "f8", (JOINT_COUNT,)),  # recent squared residual over what the filter expects
-        ("usual_misfit", "f8", (JOINT_COUNT,)),
+        ("usual_misfit", "f8", (JOINT_COUNT,)),  # squared residual over what the filter expects
         ("upset", "f8", (JOINT_COUNT,)),  # s; the misfit beyond what sound sensors show, summed
-        ("held_pose", "f8", (JOINT_COUNT, 2)),  # adduction and rotation when the joint came to rest
+        ("held_rotation", "f8", (JOINT_COUNT,)),  # when the joint came to rest
         ("resting", "i8", (SEGMENT_COUNT,)),  # still, and not turning slowly either
-        ("slow_centre", "f8", (JOINT_COUNT, 2, 3)),
+        ("swayed_for", "f8", (JOINT_COUNT,)),
+        ("sway", "f8", (JOINT_COUNT, 2, 3, 3)),
         ("agreement", "f8", (JOINT_COUNT, 4)),  # of the two sides' sway: dot, cross, and the energy of each
         # When each measurement was last used
         ("joint_at", "f8", (JOINT_COUNT,)),

@@ -7,6 +7,7 @@ from gait_estimation.body.rotations import (
     ZERO,
     Vec,
     across,
+    add,
     blend,
     cross,
     dot,
@@ -56,7 +57,7 @@ def learn_axis(places: Record, linkage: Record, segment: int, dt: float) -> None
     relative = sub(vec(linkage.velocity[segment]), vec(linkage.mean_velocity[segment]))
     travel = rotate_back(orientation, cross(UP, relative))
     bend = _knee_bend(places, linkage, segment, dt)
-    lasting, memory = weight, UNPROVEN_MEMORY_S
+    lasting, memory = weight, UNPROVEN_MEMORY_S if place.known else RECENT_S
     if place.agreed_for > PROVEN_S:
         lasting, memory = weight * nearness(axis_shift(place), USUAL_AXIS_SPREAD), MEMORY_S
     for i in range(3):
@@ -71,7 +72,7 @@ def learn_axis(places: Record, linkage: Record, segment: int, dt: float) -> None
     put_vec(place.recent_left, recent if dot(recent, left) > 0.0 else scale(recent, -1.0))
     if not place.axis_given:
         put_vec(place.left, unit(rotate(mat(place.scatter), left)))
-    gather_cues(place, segment, travel, tilting, orientation[2], weight)
+    gather_cues(place, segment, travel, tilting, orientation[2], linkage.rough_acc[segment], weight)
 
 
 @kernel
@@ -101,17 +102,19 @@ def world_left(places: Record, linkage: Record, segment: int) -> Vec:
 @kernel
 def learn_pelvis_axis(places: Record, linkage: Record, dt: float) -> None:
     """The pelvis hardly tilts. Its left is the mean of the thighs', once the hips are joined."""
-    place, total, count = places[PELVIS], (0.0, 0.0, 0.0), 0
+    place, total, count = places[PELVIS], ZERO, 0
+    confirmed = places[THIGH[0]].confirmed or places[THIGH[1]].confirmed
     for side in range(2):
         thigh = places[THIGH[side]]
-        if linkage.joined[3 * side] and thigh.known and is_moving(thigh, linkage, THIGH[side]):
-            total, count = sub(total, world_left(places, linkage, THIGH[side])), count + 1
+        usable = thigh.confirmed if confirmed else thigh.known
+        if usable and linkage.joined[3 * side] and is_moving(thigh, linkage, THIGH[side]):
+            total, count = add(total, world_left(places, linkage, THIGH[side])), count + 1
     place.activity = 1.0 if count else 0.0
     if count == 0:
         return
-    left = unit(rotate_back(mat(linkage.orientation[PELVIS]), scale(total, -1.0)))
-    place.moved_for += dt
-    early = dt / (0.5 * place.moved_for + dt)  # the first headings are the worst, so they fade
+    left = unit(rotate_back(mat(linkage.orientation[PELVIS]), total))
+    place.moved_for = place.moved_for + dt if confirmed or place.confirmed else min(place.moved_for + dt, 0.6)
+    early = dt / (0.5 * place.moved_for + 0.5 * dt)  # the first headings are the worst, so they fade
     put_vec(place.recent_left, unit(blend(vec(place.recent_left), left, max(early, dt / RECENT_S))))
     if not place.axis_given:
         share = max(early, dt / MEMORY_S)
@@ -120,3 +123,5 @@ def learn_pelvis_axis(places: Record, linkage: Record, dt: float) -> None:
         put_vec(place.left, unit(blend(vec(place.left), left, share)))
     if place.moved_for > 0.3:
         place.known = 1
+        place.confirmed |= confirmed
+        place.voted_for += dt

@@ -5,7 +5,7 @@ import math
 from gait_estimation.body.arrays import Codes, Floats, Record
 from gait_estimation.body.compiled import kernel
 from gait_estimation.body.estimates import FAULT, NO_DATA, SETTLING, VALID
-from gait_estimation.body.rotations import compose, dot, mat, put_mat, put_vec, rotate, transpose, vec
+from gait_estimation.body.rotations import ZERO, compose, dot, mat, put_mat, put_vec, rotate, transpose, vec
 from gait_estimation.body.samples import FAULTY, HELD
 from gait_estimation.body.segments import DISTAL, FOOT, JOINT_COUNT, PELVIS, PROXIMAL, SEGMENT_COUNT
 from gait_estimation.estimators.linkage.constraints import (
@@ -71,6 +71,7 @@ def _lose(linkage: Record, segment: int, dt: float) -> None:
         for joint in range(JOINT_COUNT):
             if segment in (PROXIMAL[joint], DISTAL[joint]):
                 set_joined(linkage, joint, APART)
+                linkage.swayed_for[joint] = 0.0
     linkage.age[segment] -= dt
 
 
@@ -95,7 +96,7 @@ def _constrain(linkage: Record, places: Record) -> None:
             hold_in_place(linkage, segment)
     for joint in range(JOINT_COUNT):
         above, below = PROXIMAL[joint], DISTAL[joint]
-        known = linkage.joined[joint] and places[above].known and places[below].known
+        known = linkage.joined[joint] and places[above].confirmed and places[below].confirmed
         if known and _due(now, linkage.heading_at[joint], SLOW_PERIOD_S, joint / JOINT_COUNT):
             left = rotate(mat(linkage.orientation[above]), vec(places[above].rotation[1]))
             align_axes(
@@ -129,6 +130,8 @@ def _learn(linkage: Record, places: Record, dt: float) -> int:
     for joint in range(JOINT_COUNT):
         if min(linkage.age[PROXIMAL[joint]], linkage.age[DISTAL[joint]]) >= 0.0:
             tend_joint(linkage, places, joint, dt)
+    for segment in range(SEGMENT_COUNT):
+        put_vec(linkage.gained[segment], ZERO)
     return slipped
 
 

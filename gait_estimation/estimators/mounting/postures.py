@@ -25,7 +25,7 @@ from gait_estimation.estimators.mounting.axes import is_moving, nearness
 from gait_estimation.estimators.mounting.state import IS_FOOT, MEMORY_S, PROVEN_S
 
 # rad; the mean forward lean, over a stride of level walking, of a pelvis, a thigh, a shank and a foot
-USUAL_LEAN = (0.03, -0.15, 0.23, 0.2)
+USUAL_LEAN = (0.03, -0.135, 0.235, 0.2)
 SMOOTHING_S = 0.8  # twice over, this leaves about 2° of a stride's swing
 USUAL_POSTURE_SPREAD = 0.1  # rad; stairs, running and squats are further off
 STANDING_SPREAD = 0.15  # rad; a pose further than this from the zero is no upright standing
@@ -50,7 +50,7 @@ def pitch(place: Record, direction: Vec) -> float:
 @kernel
 def learn_postures(places: Record, linkage: Record, segment: int, dt: float) -> None:
     place, now = places[segment], vec(linkage.orientation[segment, 2])
-    if place.moved_for == 0.0 and place.given_std == 0.0:
+    if place.moved_for == 0.0 and not place.known:
         share = dt / min(linkage.age[segment] + dt, 1.0)
         put_vec(place.mean_up, unit(blend(vec(place.mean_up), now, share)))
         for stage in range(2):
@@ -70,10 +70,15 @@ def _learn_mean(place: Record, segment: int, now: Vec, dt: float) -> None:
     mean, recent = vec(place.mean_up), unit(vec(place.recent_up[1]))
     if place.agreed_for > PROVEN_S or place.given_std > 0.0:
         expected = rotate(from_rotation_vector(scale(vec(place.left), -usual_lean(segment))), vec(place.up))
-        near = nearness(min(norm(sub(recent, mean)), norm(sub(recent, expected))), USUAL_POSTURE_SPREAD)
-        put_vec(place.mean_up, unit(blend(mean, recent, near * dt / min(place.moved_for + PROVEN_S, MEMORY_S))))
+        astray, off = norm(sub(mean, expected)), norm(sub(recent, expected))
+        weight = dt * nearness(min(norm(sub(recent, mean)), off), USUAL_POSTURE_SPREAD)
+        if astray > 0.5 * USUAL_POSTURE_SPREAD + off:  # the mean began on stairs, say
+            place.walked_for = min(place.walked_for, PROVEN_S)
+        place.walked_for = min(place.walked_for + weight, MEMORY_S)
+        put_vec(place.mean_up, unit(blend(mean, recent, weight / max(place.walked_for, PROVEN_S))))
     else:
-        put_vec(place.mean_up, unit(blend(mean, now, dt / min(place.moved_for + 0.1, 2.0 * PROVEN_S))))
+        place.walked_for = min(place.walked_for + dt, 1.5 * PROVEN_S)
+        put_vec(place.mean_up, unit(blend(mean, now, dt / (place.walked_for + 0.1))))
 
 
 @kernel
@@ -83,10 +88,10 @@ def _learn_standing(places: Record, linkage: Record, segment: int, now: Vec, dt:
         if linkage.age[other] >= 0.0 and (segment == PELVIS or (other - 1) // 3 == (segment - 1) // 3):
             if not linkage.resting[other]:
                 return
-            if places[other].known and (segment != PELVIS or other in THIGH):
+            if places[other].confirmed and (segment != PELVIS or other in THIGH):
                 off = norm(sub(vec(linkage.orientation[other, 2]), vec(places[other].up)))
                 weight *= nearness(off, STANDING_SPREAD)
-    if not place.known:  # the last pose before the first step is the likeliest to be standing
+    if not place.confirmed:  # the last pose before the first step is the likeliest to be standing
         place.stood_for = min(place.stood_for, 1.0)
     place.stood_for = min(place.stood_for + weight, STANDING_MEMORY_S)
     put_vec(place.standing_up, unit(blend(vec(place.standing_up), now, weight / (place.stood_for + 1e-9))))

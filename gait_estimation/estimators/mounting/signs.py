@@ -1,33 +1,55 @@
-"""Which end of each flexion axis points left."""
+"""Which end of each flexion axis points left.
+
+The cues hold for walking forward. So a sign is `known` as soon as they are clear, which is soon enough to follow the
+first steps, and `confirmed` once they have stayed clear through a whole stride that looks like walking.
+"""
+
+import math
 
 from gait_estimation.body.arrays import Record
 from gait_estimation.body.compiled import kernel
-from gait_estimation.body.rotations import Vec, add, cross, dot, mat, norm, put_vec, rotate, scale, vec
+from gait_estimation.body.rotations import Vec, add, blend, cross, dot, mat, norm, put_vec, rotate, scale, vec
 from gait_estimation.body.segments import DISTAL, JOINT_COUNT, PELVIS, PROXIMAL, SEGMENT_COUNT
-from gait_estimation.estimators.linkage.joining import APART, VERIFIED, set_joined
-from gait_estimation.estimators.mounting.state import IS_THIGH, MOVING_RATE, PROVEN_S
+from gait_estimation.estimators.linkage.joining import APART, ASSUMED, VERIFIED, set_joined
+from gait_estimation.estimators.mounting.state import IS_FOOT, IS_THIGH, MOVING_RATE, PROVEN_S, SITTING
 
-CUE_MEMORY_S = 6.0
-# How much travel, swing and heel lift count for a thigh, a shank and a foot
-CUE_WEIGHTS = ((0.35, 0.65, 0.0), (0.5, 0.5, 0.0), (0.75, 0.0, 0.25))
-CLEAR_VOTE = 0.2  # walking gives 0.4 to 0.8; an exercise that goes to and fro evenly gives about 0
+CUE_MEMORY_S = 4.0
+WOBBLE_S = 0.06  # quicker than this is flesh, not the leg
+# How much travel, swing and the third cue count for a thigh, a shank and a foot
+CUE_WEIGHTS = ((0.0, 0.85, 0.3), (0.35, 0.65, 0.0), (0.75, 0.0, 0.25))
+CUE_FLOORS = (0.2, 0.0, 0.0)  # m/s; less travel than this tells little
+CLEAR_VOTE = 0.2  # walking gives 0.3 to 0.8; an exercise that goes to and fro evenly gives about 0
 CLEAR_FOR_S = 0.25
-FULL_SWING = (0.35, 0.6, 0.6)  # rad each way, before a segment's cues count in full
+FULL_SWING = (0.25, 0.4, 0.4)  # rad each way, before a segment's cues count in full
+WHOLE_RETURN = 0.75  # of the swing; by then the cues of an even movement have faded
+PATIENCE_S = 9.0  # cues that stay clear for so long outweigh a pose that was taken for standing
+IDLE_RATE = 0.15  # rad/s rms
 
 
 @kernel
-def gather_cues(place: Record, segment: int, travel: Vec, tilting: Vec, up: Vec, weight: float) -> None:
-    """A leg goes forward quickly and waits for long; it swings forward quicker than it turns back; a heel lifts far."""
-    cues = (travel, scale(tilting, -1.0), cross(up, vec(place.mean_up)))
-    keep, left, weights = 1.0 - weight / CUE_MEMORY_S, vec(place.left), CUE_WEIGHTS[(segment - 1) % 3]
+def gather_cues(place: Record, segment: int, travel: Vec, tilting: Vec, up: Vec, jolt: float, dt: float) -> None:
+    """A leg goes forward quickly and waits for long, and swings forward quicker than it turns back.
+
+    Thirdly, a thigh is forward when the jolt of landing comes, and a heel lifts further than the toes do.
+    """
+    kind, left = (segment - 1) % 3, vec(place.left)
+    put_vec(place.smooth_tilting, blend(vec(place.smooth_tilting), tilting, dt / (dt + WOBBLE_S)))
+    lean, weights = cross(up, vec(place.mean_up)), CUE_WEIGHTS[kind]
+    if kind == IS_THIGH:  # the first steps are too gentle to tell
+        lean, weights = scale(lean, -jolt), (weights[0], weights[1], weights[2] * min(1.0, place.moved_for / 5.0) ** 2)
+    cues, keep = (travel, scale(vec(place.smooth_tilting), -1.0), lean), 1.0 - dt / CUE_MEMORY_S
     place.sign_score = 0.0
     for index in range(3):
         size = norm(cues[index])
-        put_vec(place.cue[index], add(scale(vec(place.cue[index]), keep), scale(cues[index], weight * size**2)))
-        place.cue_scale[index] = keep * place.cue_scale[index] + weight * size**3
+        put_vec(place.cue[index], add(scale(vec(place.cue[index]), keep), scale(cues[index], dt * size**2)))
+        place.cue_scale[index] = keep * place.cue_scale[index] + dt * max(size, CUE_FLOORS[index]) ** 3
         place.sign_score += weights[index] * dot(vec(place.cue[index]), left) / (place.cue_scale[index] + 1e-9)
-    pitching = dot(tilting, left)
-    place.swung[int(pitching > 0.0)] += abs(pitching) * weight
+    turned = dot(tilting, left) * dt
+    place.returned = max(0.0, place.returned + turned)
+    for way in range(2):
+        place.run[way] = max(0.0, keep * place.run[way] + (turned if way else -turned))
+        place.span[way] = max(keep * place.span[way], place.run[way])
+        place.swung[way] += max(0.0, turned if way else -turned)
 
 
 @kernel
@@ -51,24 +73,49 @@ def settle_sign(places: Record, linkage: Record, segment: int, dt: float) -> Non
     if place.agreed_for > PROVEN_S or place.activity < MOVING_RATE**2:
         return
     own = rotate(mat(linkage.orientation[segment]), vec(place.left))
-    vote, voters = 0.0, 0.0
+    vote, voters, led = 0.0, 0.0, False
     for other in range(1, SEGMENT_COUNT):
-        if _top(linkage, other) == _top(linkage, segment):
+        if _top(linkage, other) == _top(linkage, segment) and places[other].moved_for > 0.0:
+            same_leg = (other - 1) // 3 == (segment - 1) // 3
             weight = (0.1 + _trust(places[other], other)) * (0.5 if (other - 1) % 3 == IS_THIGH else 1.0)
-            theirs = rotate(mat(linkage.orientation[other]), vec(places[other].left))
-            vote += weight * places[other].sign_score * dot(own, theirs)
-            voters += weight
-    vote /= voters
-    if vote < (-0.1 if place.known else 0.0) and (
-        place.given_std == 0.0 or (_trust(place, segment) == 1.0 and place.moved_for > 3.0)
-    ):
+            weight *= 1.0 if same_leg else 0.3
+            parallel = dot(own, rotate(mat(linkage.orientation[other]), vec(places[other].left)))
+            vote, voters = vote + weight * places[other].sign_score * parallel, voters + weight
+            led = led or (same_leg and places[other].confirmed != 0 and parallel > 0.7)
+    vote /= voters + 1e-9
+    if place.given_std > 0.0 and place.moved_for < PATIENCE_S and vote < CLEAR_VOTE:
+        place.voted_for = 0.0  # a loaded sign is not given up for a few steps backward
+    elif vote < (-0.1 if place.known else 0.0):
         _turn_round(places, linkage, segment)
     elif vote * _trust(place, segment) > CLEAR_VOTE:
         place.voted_for += dt
-        if place.voted_for > CLEAR_FOR_S:
-            place.known = 1
+        place.known |= place.voted_for > CLEAR_FOR_S
+        whole = led or place.returned > WHOLE_RETURN * max(place.span[0], place.span[1])
+        if place.known and whole and _looks_like_walking(places, linkage, segment):
+            place.confirmed = 1
     else:
-        place.voted_for = 0.0
+        place.voted_for = place.returned = 0.0
+        if not place.confirmed and place.moved_for > 2.5:  # whatever this is, it tells nothing about walking
+            place.known, place.windows, place.walked_for = 0, 0.0, min(place.walked_for, 0.3)
+
+
+@kernel
+def _looks_like_walking(places: Record, linkage: Record, segment: int) -> bool:
+    """All of the leg moves; and compared with standing, its thigh is flexed and its shank leans forward."""
+    thigh = segment - (segment - 1) % 3
+    for other in range(thigh, thigh + 3):
+        if linkage.age[other] >= 0.0 and places[other].activity < IDLE_RATE**2:
+            return False
+    for other in range(thigh, thigh + IS_FOOT):
+        place = places[other]
+        if linkage.age[other] < 0.0 or place.stood_for < 0.1 or places[segment].voted_for > PATIENCE_S:
+            continue
+        lean = math.asin(dot(cross(vec(place.mean_up), vec(place.standing_up)), vec(place.left)))
+        if other == thigh and abs(lean) > SITTING:
+            return True
+        if place.known and (lean > 0.03 if other == thigh else lean < 0.0):
+            return False
+    return True
 
 
 @kernel
@@ -76,12 +123,13 @@ def _turn_round(places: Record, linkage: Record, segment: int) -> None:
     place = places[segment]
     put_vec(place.left, scale(vec(place.left), -1.0))
     place.sign_score = -place.sign_score
+    place.run[0], place.run[1], place.span[0], place.span[1] = place.run[1], place.run[0], place.span[1], place.span[0]
     place.revision += 1
-    place.voted_for = place.agreed_for = place.windows = place.window = place.given_std = 0.0
-    if place.known:  # what rested on the old sign goes with it
-        for joint in range(JOINT_COUNT):
-            if segment in (PROXIMAL[joint], DISTAL[joint]) and linkage.joined[joint] != VERIFIED:
-                set_joined(linkage, joint, APART)
-        if (segment - 1) % 3 == IS_THIGH and places[PELVIS].agreed_for < PROVEN_S:
-            places[PELVIS].moved_for, places[PELVIS].known = 0.0, 0
-    place.known = place.axis_given = 0
+    place.voted_for = place.returned = place.agreed_for = place.windows = place.window = place.given_std = 0.0
+    for joint in range(JOINT_COUNT):  # what rested on the old sign goes with it
+        if segment in (PROXIMAL[joint], DISTAL[joint]) and linkage.joined[joint] == ASSUMED:
+            set_joined(linkage, joint, APART)
+    if (segment - 1) % 3 == IS_THIGH and place.known and places[PELVIS].agreed_for < PROVEN_S:
+        pelvis = places[PELVIS]
+        pelvis.moved_for, pelvis.known, pelvis.confirmed = 0.0, 0, 0
+    place.known = place.confirmed = place.axis_given = place.declared = 0

@@ -11,6 +11,7 @@ PLACEMENT = np.dtype(
         ("twist_zero", "f8"),  # rad; the third angle of the joint above, in a declared pose
         ("revision", "i8"),
         ("known", "i8"),  # flexion axis and sign are settled
+        ("confirmed", "i8"),  # by a whole stride
         ("agreed_for", "f8"),  # s of walking in which all that is known of it agreed
         ("unchecked", "i8"),  # loaded, and not yet seen to fit
         # The flexion axis
@@ -27,11 +28,16 @@ PLACEMENT = np.dtype(
         ("cue_scale", "f8", (3,)),
         ("sign_score", "f8"),
         ("swung", "f8", (2,)),  # rad, turned each way about it
+        ("run", "f8", (2,)),  # rad, in the present swing each way
+        ("span", "f8", (2,)),  # rad, in the longest recent one
+        ("returned", "f8"),  # rad, turned back while the vote was clear
+        ("smooth_tilting", "f8", _VECTOR),
         ("voted_for", "f8"),  # s for which the leg's vote has been clear
         # The zero: where up is in various postures
         ("up", "f8", _VECTOR),  # the result
         ("recent_up", "f8", (2, 3)),  # after each of two smoothing stages
         ("mean_up", "f8", _VECTOR),  # in level walking
+        ("walked_for", "f8"),  # s in that mean
         ("standing_up", "f8", _VECTOR),
         ("stood_for", "f8"),
         ("straight_up", "f8", _VECTOR),  # when the knee is straightest
@@ -58,4 +64,5 @@ PLACEMENT = np.dtype(
 MOVING_RATE = 0.35  # rad/s rms of tilting; a thigh exceeds it at 0.2 m/s
 MEMORY_S = 60.0  # of movement; a still wearer forgets nothing
 PROVEN_S = 4.0  # after this much agreement, other movements no longer overturn what walking has shown
+SITTING = 0.75  # rad; a pose in which a thigh is this far from its walking posture is no standing
 IS_THIGH, IS_SHANK, IS_FOOT = range(3)  # (segment - 1) % 3

@@ -54,7 +54,7 @@ class MountingTracker:
             sensors={
                 name: describe(places[segment], biases[segment])
                 for segment, name in self._worn.items()
-                if places[segment]["known"] and places[segment]["zero_std"] < AGREEING_STD
+                if places[segment]["confirmed"] and places[segment]["zero_std"] < AGREEING_STD
             }
         )
 

@@ -13,6 +13,7 @@ from gait_estimation.body.rotations import (
     Vec,
     across,
     add,
+    angle_between,
     cross,
     levelled,
     norm,
@@ -25,15 +26,14 @@ from gait_estimation.body.rotations import (
 )
 from gait_estimation.body.segments import PELVIS, THIGH
 from gait_estimation.estimators.mounting.postures import least_flexion, pitch, usual_lean
-from gait_estimation.estimators.mounting.state import MOVING_RATE, PROVEN_S
+from gait_estimation.estimators.mounting.state import MOVING_RATE, PROVEN_S, SITTING
 
 # rad; how much people differ in each cue
-WALKING_STD, STANDING_STD, STRAIGHT_STD, LEVER_STD, FLAT_STD = 0.06, 0.05, 0.07, 0.06, 0.02
+WALKING_STD, STANDING_STD, STRAIGHT_STD, LEVER_STD, FLAT_STD = 0.06, 0.05, 0.08, 0.055, 0.02
 POSTURE_STD = 0.045  # of all of posture's cues together, which err together
-STRAIGHTEST_FLEXION = -0.04  # rad, in walking; sensors on the skin overshoot a little before heel strike
-SITTING = 0.7  # rad; a pose this far from the walking posture was no standing
+STRAIGHTEST_FLEXION = -0.02  # rad, in walking; sensors on the skin overshoot a little before heel strike
 OVERSTRETCHED = -0.35  # rad; no knee extends so far, so a sign must be wrong
-UNKNOWN_STD = 1.0
+UNKNOWN_STD, UNCHECKED_STD = 1.0, 0.2
 AGREEING_STD = 0.09  # rad; a zero that is known this well shows that axes and signs are right
 GLIDE_S = 0.4  # the zero follows its cues this slowly, so that angles do not jump
 
@@ -42,10 +42,10 @@ GLIDE_S = 0.4  # the zero follows its cues this slowly, so that angles do not ju
 def _cues(place: Record, segment: int) -> tuple[Vec, Vec]:
     """Walking, standing and a loaded zero: their angles, and their weights, which are 0 for one that is absent."""
     walking = pitch(place, vec(place.mean_up)) + usual_lean(segment)
-    walking_variance = WALKING_STD**2 + ((0.02 if segment == PELVIS else 0.15) / (place.moved_for + 1e-6)) ** 2
+    walking_variance = WALKING_STD**2 + ((0.02 if segment == PELVIS else 0.15) / (place.walked_for + 1e-6)) ** 2
     standing = pitch(place, vec(place.standing_up))
-    if place.known and abs(standing - walking) > SITTING and (place.moved_for > 1.0 or place.given_std > 0.0):
-        place.stood_for = 0.0
+    if place.stood_for > 0.3:  # stairs, running and crouching move the walking posture far more than people differ
+        walking_variance = max(walking_variance, (walking - standing) ** 2 - 2.0 * STANDING_STD**2)
     standing_weight = place.stood_for / (place.stood_for + 0.5) / STANDING_STD**2
     given_weight = 1.0 / place.given_std**2 if place.given_std > 0.0 else 0.0
     return (walking, standing, pitch(place, vec(place.given_up))), (
@@ -84,6 +84,9 @@ def _with_levers(place: Record, angle: float, variance: float, spread: float) ->
 def settle_leg(places: Record, linkage: Record, side: int, dt: float) -> None:
     upper, lower = THIGH[side], THIGH[side] + 1
     thigh, shank = places[upper], places[lower]
+    for place in (thigh, shank):
+        if place.confirmed and place.stood_for > 0.0 and angle_between(vec(place.mean_up), vec(place.standing_up)) > SITTING:
+            thigh.stood_for = shank.stood_for = places[PELVIS].stood_for = 0.0
     above, above_variance, above_spread = _combined(*_cues(thigh, upper))
     below, below_variance, below_spread = _combined(*_cues(shank, lower))
     windows = min(thigh.windows, shank.windows)
@@ -96,6 +99,8 @@ def settle_leg(places: Record, linkage: Record, side: int, dt: float) -> None:
     below, below_std = _with_levers(shank, below, below_variance, below_spread)
     if windows > 0.0 and least_flexion(thigh, shank) + below - above < OVERSTRETCHED:
         above_std = below_std = UNKNOWN_STD
+    if thigh.known and shank.known and windows == 0.0 and thigh.stood_for == 0.0 and thigh.given_std == 0.0:
+        above_std = below_std = UNCHECKED_STD  # nothing has shown yet that the wearer does not walk backward
     _move_zero(thigh, above, above_std, dt)
     _move_zero(shank, below, below_std, dt)
     _settle_foot(places[lower + 1], lower + 1, dt)
@@ -137,11 +142,7 @@ def _move_zero(place: Record, angle: float, std: float, dt: float) -> None:
     up, left = unit(up), across(vec(place.left), unit(up))
     put_mat(place.rotation, (cross(unit(left), up), unit(left), up) if norm(left) > 0.1 else levelled(up))
     put_vec(place.up, up)
-    place.zero_std = std
-    if (
-        place.known
-        and std < AGREEING_STD
-        and place.activity > MOVING_RATE**2
-        and (place.voted_for > 0.0 or place.cue_scale[0] == 0.0 or place.agreed_for > PROVEN_S)
-    ):
+    place.zero_std = std = std if place.confirmed else max(std, UNCHECKED_STD)
+    walking = place.activity > MOVING_RATE**2 and place.voted_for > 0.0
+    if walking and std < AGREEING_STD and place.agreed_for <= PROVEN_S:
         place.agreed_for += dt
