@@ -23,14 +23,24 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, SEGMENT_COUNT
-from gait_estimation.estimators.linkage.kalman import (
-    add_variance,
-    correct,
-    depends,
-    loosen_group,
-    measure,
-    move_group,
-    skew,
+from gait_estimation.estimators.linkage.kalman import correct, depends, loosen_group, measure, move_group, skew
+from gait_estimation.estimators.linkage.noise import (
+    HELD_ROTATION,
+    JOINT,
+    JOINT_FACTORS,
+    JOINT_PER_RATE,
+    JOINT_PER_ROUGHNESS,
+    LEG_WANDER,
+    PELVIS_WANDER,
+    PLANTED,
+    PLANTED_ROLL,
+    PLANTED_TILT,
+    STRAY,
+    SWAY_RATE,
+    SWAY_TILT,
+    TRUNK_FACTOR,
+    TURN_PER_UPSET,
+    UPSET,
 )
 from gait_estimation.estimators.linkage.state import BIAS, LEVERS, PER_SENSOR, SPEED, TURN
 
@@ -39,19 +49,18 @@ JOINT_PERIOD_S = 0.02
 FOOT_PERIOD_S = 0.029
 SLOW_PERIOD_S = 0.07
 
-PLANTED_S = 0.04  # a foot that has been calm this long stands on the ground
+PLANTED_S = 0.065  # a foot that has been calm this long stands on the ground
 UNTOLD_S = 2.5  # with no foot planted for this long, the body's velocity is no longer known
-SWAY_RATE = 0.008  # rad/s √s; how much of a still sensor's rate is the wearer's sway
-SWAY_TILT = 0.01  # rad √s; the same for the direction of its acceleration
 USUAL_MISFIT_S = 5.0
-MAX_MISFIT = 50.0
+MAX_MISFIT, MAX_USUAL_MISFIT = 50.0, 6.0
+UPSET_S, MAX_UPSET_S = 0.5, 1.5  # of excess misfit: a joint is in doubt above the first, and soon recovers
 
 
 @kernel
-def centre_velocity(state: Record, joint: int, side: int) -> Vec:
-    """The velocity of a joint's centre according to the sensor above it (side 0) or below it (side 1)."""
-    segment = DISTAL[joint] if side else PROXIMAL[joint]
-    swing = cross(vec(state.gyr[segment]), vec(state.lever[joint, side]))
+def centre_velocity(state: Record, joint: int, end: int) -> Vec:
+    """The velocity of a joint's centre according to the sensor above it (end 0) or below it (end 1)."""
+    segment = DISTAL[joint] if end else PROXIMAL[joint]
+    swing = cross(vec(state.gyr[segment]), vec(state.lever[joint, end]))
     return add(vec(state.velocity[segment]), rotate(mat(state.orientation[segment]), swing))
 
 
@@ -60,34 +69,28 @@ def join_segments(state: Record, joint: int) -> None:
     """Both sides of a joint move together."""
     interval = min(max(state.time - state.joint_at[joint], 1e-3), 2.0 * JOINT_PERIOD_S)
     state.joint_at[joint] = state.time
-    noise, above, below = state.noise, centre_velocity(state, joint, 0), centre_velocity(state, joint, 1)
-    density = noise.joint**2
-    for side in range(2):
-        segment, sign = (DISTAL[joint], -1.0) if side else (PROXIMAL[joint], 1.0)
+    above, below = centre_velocity(state, joint, 0), centre_velocity(state, joint, 1)
+    density = JOINT**2
+    for end in range(2):
+        segment, sign = (DISTAL[joint], -1.0) if end else (PROXIMAL[joint], 1.0)
         rate, orientation = vec(state.gyr[segment]), mat(state.orientation[segment])
         depends(state, PER_SENSOR * segment + TURN, skew(scale(add(above, below), 0.5)), -sign)
         depends(state, PER_SENSOR * segment + SPEED, IDENTITY, sign)
-        depends(state, LEVERS + 6 * joint + 3 * side, compose(orientation, skew(rate)), sign)
-        density += (
-            noise.joint_per_rate**2 * dot(rate, rate) + (noise.joint_per_roughness * state.rough_acc[segment]) ** 2
-        )
-    if PROXIMAL[joint] == PELVIS:
-        density *= noise.trunk**2 if state.on_trunk else noise.hip**2
-    if joint % 3 == 2:
-        density *= noise.ankle**2
+        depends(state, LEVERS + 6 * joint + 3 * end, compose(orientation, skew(rate)), sign)
+        density += JOINT_PER_RATE**2 * dot(rate, rate) + (JOINT_PER_ROUGHNESS * state.rough_acc[segment]) ** 2
+    density *= (TRUNK_FACTOR if state.on_trunk and PROXIMAL[joint] == PELVIS else JOINT_FACTORS[joint % 3]) ** 2
     _judge_fit(state, joint, min(measure(state, sub(below, above), density / interval) / 3.0, MAX_MISFIT), interval)
 
 
 @kernel
 def _judge_fit(state: Record, joint: int, misfit: float, interval: float) -> None:
     """Sensors that disagree far more than they usually do have been knocked, or one of them has failed."""
-    noise, usual = state.noise, max(1.0, state.usual_misfit[joint])
-    excess = misfit / usual - noise.upset_level
-    state.usual_misfit[joint] += (min(misfit, 3.0 * usual, 6.0) - state.usual_misfit[joint]) * interval / USUAL_MISFIT_S
-    state.upset[joint] = min(max(0.0, state.upset[joint] + interval * excess), noise.upset_cap)
-    if excess > 0.0:
-        for segment in (PROXIMAL[joint], DISTAL[joint]):
-            add_variance(state.turn_variance[segment], noise.upset_gain * interval * excess, ZERO, 0.0)
+    usual = max(1.0, state.usual_misfit[joint])
+    excess, ordinary = misfit / usual - UPSET, min(misfit, UPSET * usual, MAX_USUAL_MISFIT)
+    state.usual_misfit[joint] += (ordinary - state.usual_misfit[joint]) * interval / USUAL_MISFIT_S
+    state.upset[joint] = min(max(0.0, state.upset[joint] + interval * excess), MAX_UPSET_S)
+    for segment in (PROXIMAL[joint], DISTAL[joint]):
+        state.turn_variance[segment] += TURN_PER_UPSET * interval * max(0.0, excess)
 
 
 @kernel
@@ -103,13 +106,9 @@ def plant_foot(state: Record, foot: int) -> None:
     for segment in range(SEGMENT_COUNT):
         if state.group[segment] == group:
             state.planted_at[segment] = state.time
-    depends(state, PER_SENSOR * foot + SPEED, IDENTITY, 1.0)
-    density = state.noise.foot**2 + (state.noise.foot_per_rate * norm(vec(state.gyr[foot]))) ** 2
-    measure(state, scale(vec(state.velocity[foot]), -1.0), density / FOOT_PERIOD_S)
-    if state.noise.flat_tilt < 5.0:
-        up = rotate(mat(state.orientation[foot]), unit(vec(state.smooth_acc[foot])))
-        depends(state, PER_SENSOR * foot + TURN, skew(UP), -1.0)
-        measure(state, (-up[0], -up[1], 0.0), state.noise.flat_tilt**2 * density / state.noise.foot**2 / FOOT_PERIOD_S)
+    doubt = (1.0 + (norm(vec(state.gyr[foot])) / PLANTED_ROLL) ** 2) / FOOT_PERIOD_S
+    _at_rest(state, foot, PLANTED**2 * doubt)
+    _feels_gravity_alone(state, foot, PLANTED_TILT**2 * doubt)
 
 
 @kernel
@@ -117,17 +116,25 @@ def hold_in_place(state: Record, segment: int) -> None:
     """A still sensor shows its bias and where up is. One that moves does not keep speeding up."""
     interval = min(state.time - state.rest_at[segment], 2.0 * SLOW_PERIOD_S)
     state.rest_at[segment] = state.time
-    first = PER_SENSOR * segment
     if state.resting[segment]:
-        depends(state, first + BIAS, IDENTITY, 1.0)
+        depends(state, PER_SENSOR * segment + BIAS, IDENTITY, 1.0)
         measure(state, sub(vec(state.slow_gyr[segment]), vec(state.bias[segment])), SWAY_RATE**2 / interval)
-        up = rotate(mat(state.orientation[segment]), unit(vec(state.smooth_acc[segment])))
-        depends(state, first + TURN, skew(UP), -1.0)
-        measure(state, (-up[0], -up[1], 0.0), SWAY_TILT**2 / interval)
+        _feels_gravity_alone(state, segment, SWAY_TILT**2 / interval)
     if state.group[segment] == segment and state.time - state.planted_at[segment] > UNTOLD_S:
-        depends(state, first + SPEED, IDENTITY, 1.0)
-        wander = state.noise.wander * (0.3 if segment == PELVIS else 0.5)
-        measure(state, scale(vec(state.velocity[segment]), -1.0), wander**2 / interval)
+        _at_rest(state, segment, (PELVIS_WANDER if segment == PELVIS else LEG_WANDER) ** 2 / interval)
+
+
+@kernel
+def _at_rest(state: Record, segment: int, variance: float) -> None:
+    depends(state, PER_SENSOR * segment + SPEED, IDENTITY, 1.0)
+    measure(state, scale(vec(state.velocity[segment]), -1.0), variance)
+
+
+@kernel
+def _feels_gravity_alone(state: Record, segment: int, variance: float) -> None:
+    up = rotate(mat(state.orientation[segment]), unit(vec(state.smooth_acc[segment])))
+    depends(state, PER_SENSOR * segment + TURN, skew(UP), -1.0)
+    measure(state, (-up[0], -up[1], 0.0), variance)
 
 
 @kernel
@@ -146,14 +153,9 @@ def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat) -> No
     state.heading_at[joint] = state.time
     adduction = math.asin(min(1.0, max(-1.0, -dot(proximal_left, distal[2]))))
     rotation = math.atan2(dot(proximal_left, distal[0]), dot(proximal_left, distal[1]))
-    noise = state.noise
-    loose = (
-        (noise.hip_adduction, noise.hip_rotation),
-        (noise.knee_adduction, noise.knee_rotation),
-        (noise.ankle_inversion, noise.ankle_rotation),
-    )[joint % 3]
+    loose = STRAY[joint % 3]
     if state.resting[PROXIMAL[joint]] and state.resting[DISTAL[joint]]:
-        adduction, rotation, loose = 0.0, rotation - state.held_rotation[joint], (1e3, 0.05)
+        adduction, rotation, loose = 0.0, rotation - state.held_rotation[joint], (math.inf, HELD_ROTATION)
     else:
         state.held_rotation[joint] = rotation
     rows = (scale(unit(cross(proximal_left, distal[2])), 1.0 / loose[0]), scale(distal[2], 1.0 / loose[1]), ZERO)

@@ -21,6 +21,7 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.segments import GRAVITY, JOINT_COUNT, SEGMENT_COUNT
+from gait_estimation.estimators.linkage.noise import BIAS_WALK, LEVER_WALK, OUTLIER
 from gait_estimation.estimators.linkage.state import BIAS, LEVERS, PER_SENSOR, SIZE, SPEED, TURN
 
 
@@ -51,7 +52,7 @@ def advance(state: Record) -> None:
         _add_sensor_noise(state, segment)
     for index in range(LEVERS, LEVERS + 6 * JOINT_COUNT):
         if state.joined[(index - LEVERS) // 6]:
-            covariance[index, index] += state.noise.lever**2 * dt
+            covariance[index, index] += LEVER_WALK**2 * dt
     state.elapsed = 0.0
 
 
@@ -72,27 +73,19 @@ def _transit(covariance: Floats, first: int, start: int, end: int, orientation: 
 
 
 @kernel
-def add_variance(variance: Floats, all_round: float, direction: Vec, along: float) -> None:
-    for i in range(3):
-        variance[i, i] += all_round
-        for j in range(3):
-            variance[i, j] += along * direction[i] * direction[j]
-
-
-@kernel
 def _add_sensor_noise(state: Record, segment: int) -> None:
-    covariance, first, turn = state.covariance, PER_SENSOR * segment, mat(state.turn_variance[segment])
+    covariance, first, variance = state.covariance, PER_SENSOR * segment, state.turn_variance[segment]
     carry = skew(vec(state.velocity[segment]))
-    once = compose(carry, turn)
-    twice = compose(once, carry)
+    twice = compose(carry, carry)
     for i in range(3):
-        covariance[first + BIAS + i, first + BIAS + i] += state.noise.bias**2 * state.elapsed
+        covariance[first + TURN + i, first + TURN + i] += variance
+        covariance[first + SPEED + i, first + SPEED + i] += state.speed_variance[segment]
+        covariance[first + BIAS + i, first + BIAS + i] += BIAS_WALK**2 * state.elapsed
         for j in range(3):
-            covariance[first + TURN + i, first + TURN + j] += turn[i][j]
-            covariance[first + SPEED + i, first + TURN + j] += once[i][j]
-            covariance[first + TURN + j, first + SPEED + i] += once[i][j]
-            covariance[first + SPEED + i, first + SPEED + j] += state.speed_variance[segment, i, j] - twice[i][j]
-            state.turn_variance[segment, i, j] = state.speed_variance[segment, i, j] = 0.0
+            covariance[first + SPEED + i, first + TURN + j] += variance * carry[i][j]
+            covariance[first + TURN + j, first + SPEED + i] += variance * carry[i][j]
+            covariance[first + SPEED + i, first + SPEED + j] -= variance * twice[i][j]
+    state.turn_variance[segment] = state.speed_variance[segment] = 0.0
 
 
 @kernel
@@ -132,8 +125,8 @@ def measure(state: Record, residual: Vec, variance: float) -> float:
     whiten = _whitening(aa + variance, ba, bb + variance, ca, cb, cc + variance)
     white = rotate(whiten, residual)
     misfit = white[0] ** 2 + white[1] ** 2 + white[2] ** 2
-    if misfit > state.noise.gate:
-        variance *= misfit / state.noise.gate
+    if misfit > OUTLIER:
+        variance *= misfit / OUTLIER
         whiten = _whitening(aa + variance, ba, bb + variance, ca, cb, cc + variance)
         white = rotate(whiten, residual)
     error = state.error

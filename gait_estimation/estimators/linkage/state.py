@@ -1,6 +1,4 @@
-"""What the filter holds, and how far it trusts what it is told."""
-
-from typing import NamedTuple
+"""What the filter holds."""
 
 import numpy as np
 
@@ -14,52 +12,6 @@ LEVERS = PER_SENSOR * SEGMENT_COUNT  # then, per joint: from the proximal sensor
 SIZE = LEVERS + 6 * JOINT_COUNT + 1  # padded to a multiple of four, for vector instructions
 
 
-class Noise(NamedTuple):
-    """Densities: a value's standard deviation after one second, of growth or of averaging."""
-
-    gyr: float = 0.002
-    gyr_per_rate: float = 0.003
-    gyr_per_roughness: float = 0.03
-    gyr_per_rough2: float = 0.02
-    gyr_per_impact: float = 0.0013
-    foot_gyr: float = 1.5
-    pelvis_gyr: float = 1.0
-    gyr_iso: float = 1.0
-    acc_iso: float = 0.7
-    acc: float = 0.03
-    acc_per_roughness: float = 0.05
-    acc_per_rough2: float = 0.001
-    foot_acc: float = 2.0
-    bias: float = 0.0002
-    lever: float = 0.004
-    joint: float = 0.005
-    joint_per_rate: float = 0.003
-    joint_per_roughness: float = 0.003
-    hip: float = 1.0
-    trunk: float = 3.0
-    ankle: float = 0.4
-    foot: float = 0.012
-    foot_per_rate: float = 0.03
-    flat_tilt: float = 0.004
-    wander: float = 1.0
-    hip_adduction: float = 0.3
-    hip_rotation: float = 0.3
-    knee_adduction: float = 0.03
-    knee_rotation: float = 0.3
-    ankle_inversion: float = 0.3
-    ankle_rotation: float = 0.3
-    gate: float = 12.0
-    lever_std: float = 0.08
-    upset_level: float = 3.0
-    upset_gain: float = 0.001
-    upset_limit: float = 0.5
-    x1: float = 1.0
-    x2: float = 1.0
-    x3: float = 1.0
-    upset_cap: float = 1.5
-    upset_heal: float = 1.0
-
-
 _VECTORS, _MATRICES = (SEGMENT_COUNT, 3), (SEGMENT_COUNT, 3, 3)
 
 LINKAGE = np.dtype(
@@ -68,7 +20,6 @@ LINKAGE = np.dtype(
         ("error", "f8", (SIZE,)),
         ("jacobian", "f8", (3, SIZE)),  # of the measurement in hand
         ("work", "f8", (3, SIZE)),
-        ("noise", [(name, "f8") for name in Noise._fields]),
         ("time", "f8"),
         ("elapsed", "f8"),  # s since the covariance was advanced
         ("height", "f8"),
@@ -89,8 +40,8 @@ LINKAGE = np.dtype(
         ("slow_acc", "f8", _VECTORS),
         ("gained", "f8", _VECTORS),  # velocity, from the readings alone, since the covariance was advanced
         ("mean_velocity", "f8", _VECTORS),
-        ("turn_variance", "f8", _MATRICES),  # gathered since the covariance was advanced
-        ("speed_variance", "f8", _MATRICES),
+        ("turn_variance", "f8", (SEGMENT_COUNT,)),  # gathered since the covariance was advanced
+        ("speed_variance", "f8", (SEGMENT_COUNT,)),
         ("age", "f8", (SEGMENT_COUNT,)),  # s since the sensor was last started; while it is silent, minus that time
         ("still_for", "f8", (SEGMENT_COUNT,)),
         ("planted_for", "f8", (SEGMENT_COUNT,)),
@@ -124,7 +75,6 @@ def new_linkage(height_m: float, on_trunk: bool) -> Record:
     """An array of one filter with no sensor started."""
     linkage = np.zeros(1, LINKAGE)
     state = linkage[0]
-    state["noise"] = tuple(Noise())
     state["height"], state["on_trunk"] = height_m, on_trunk
     state["orientation"], state["age"], state["group"] = np.eye(3), -np.inf, range(SEGMENT_COUNT)
     for segment in range(SEGMENT_COUNT):

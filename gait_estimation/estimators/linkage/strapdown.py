@@ -24,18 +24,30 @@ from gait_estimation.body.rotations import (
     unit,
     vec,
 )
-from gait_estimation.body.segments import GRAVITY
-from gait_estimation.estimators.linkage.kalman import add_variance, forget
+from gait_estimation.body.segments import FOOT, GRAVITY
+from gait_estimation.estimators.linkage.kalman import forget
+from gait_estimation.estimators.linkage.noise import (
+    ACC,
+    ACC_PER_ROUGHNESS,
+    FOOT_ROUGHNESS,
+    GLITCH_S,
+    GYR,
+    GYR_PER_RATE,
+    GYR_PER_ROUGHNESS,
+    HARD_ROUGHNESS,
+    USUAL_STEP_S,
+)
 from gait_estimation.estimators.linkage.state import BIAS, PER_SENSOR, SPEED, TURN
 
 ROUGHNESS_S = 0.015  # what is quicker than this is rough: impacts, not movement
+RINGING_S = 0.05  # for which flesh shakes after an impact
 STILLNESS_S = 0.25  # a still sensor stays near its mean over this time
 STILL_RATE = 0.12  # rad/s about that mean; sway in quiet standing stays below it
 STILL_ACC = 0.5  # m/s² about that mean
 STILL_S = 0.3
-SWAY_RATE = 0.02  # rad/s; what is left of sway in that mean
+STILL_SWAY = 0.02  # rad/s; what is left of sway in that mean
 MAX_BIAS = 0.17  # rad/s; a steady rate above this is a turn
-PLANTED_RATE = 0.6  # rad/s; a flat foot turns slower
+PLANTED_RATE = 0.4  # rad/s; a flat foot turns slower
 PLANTED_ACC = 1.2  # m/s² off gravity
 MEAN_VELOCITY_S = 1.5  # a stride or more
 
@@ -58,8 +70,7 @@ def start(state: Record, segment: int, acc: Vec, gyr: Vec, usual_up: Vec) -> Non
     put_vec(state.smooth_acc[segment], acc)
     put_vec(state.slow_acc[segment], acc)
     state.age[segment] = state.still_for[segment] = state.planted_for[segment] = 0.0
-    put_mat(state.turn_variance[segment], (ZERO, ZERO, ZERO))
-    put_mat(state.speed_variance[segment], (ZERO, ZERO, ZERO))
+    state.turn_variance[segment] = state.speed_variance[segment] = 0.0
     state.planted_at[segment] = -math.inf
     doubt = 0.2 + 0.4 * unrest
     forget(state, PER_SENSOR * segment + TURN, (doubt, doubt, 0.0))
@@ -89,34 +100,20 @@ def integrate(state: Record, segment: int, acc: Vec, gyr: Vec, gyr_doubt: float,
 
 @kernel
 def _gather_noise(state: Record, segment: int, gyr_doubt: float, dt: float) -> None:
-    noise, rate, acc = state.noise, vec(state.gyr[segment]), vec(state.acc[segment])
+    rate, acc = vec(state.gyr[segment]), vec(state.acc[segment])
     share = dt / (dt + ROUGHNESS_S)
     put_vec(state.smooth_gyr[segment], blend(vec(state.smooth_gyr[segment]), rate, share))
     put_vec(state.smooth_acc[segment], blend(vec(state.smooth_acc[segment]), acc, share))
     change = sub(rate, vec(state.smooth_gyr[segment]))
     put_vec(state.smooth_change[segment], blend(vec(state.smooth_change[segment]), change, share))
-    rough_gyr, rough_acc = sub(change, vec(state.smooth_change[segment])), sub(acc, vec(state.smooth_acc[segment]))
-    gyr_size, acc_size = dot(rough_gyr, rough_gyr), dot(rough_acc, rough_acc)
-    state.rough_acc[segment] = max(math.sqrt(acc_size), state.rough_acc[segment] * (1.0 - dt / (dt + 0.05)))
-    gyr_gain = noise.gyr_per_roughness**2 + noise.gyr_per_rough2**2 * gyr_size
-    gyr_gain *= noise.pelvis_gyr**2 if segment == 0 else noise.foot_gyr**2 if segment % 3 == 0 else 1.0
-    acc_gain = noise.acc_per_roughness**2 + noise.acc_per_rough2**2 * acc_size
-    acc_gain *= noise.foot_acc**2 if segment in (3, 6) else 1.0
-    turn = noise.gyr**2 + noise.gyr_per_rate**2 * dot(rate, rate) + noise.gyr_per_impact**2 * acc_size
-    turn += 0.1 * gyr_doubt**2  # a glitch errs one way for about 0.1 s
-    orientation = mat(state.orientation[segment])
-    add_variance(
-        state.turn_variance[segment],
-        dt * (turn + noise.gyr_iso**2 * gyr_gain * gyr_size),
-        rotate(orientation, rough_gyr),
-        dt * gyr_gain,
-    )
-    add_variance(
-        state.speed_variance[segment],
-        dt * (noise.acc**2 + noise.acc_iso**2 * acc_gain * acc_size),
-        rotate(orientation, rough_acc),
-        dt * acc_gain,
-    )
+    rough_gyr = norm(sub(change, vec(state.smooth_change[segment])))
+    rough_acc = norm(sub(acc, vec(state.smooth_acc[segment])))
+    state.rough_acc[segment] = max(rough_acc, state.rough_acc[segment] * RINGING_S / (RINGING_S + dt))
+    factor = FOOT_ROUGHNESS if segment in FOOT else 1.0
+    missed = (factor * GYR_PER_ROUGHNESS * rough_gyr) ** 2 * (1.0 + (rough_gyr / HARD_ROUGHNESS) ** 2)
+    missed *= min(max(dt / USUAL_STEP_S, 0.4), 1.3) ** 2
+    state.turn_variance[segment] += dt * (GYR**2 + GYR_PER_RATE**2 * dot(rate, rate) + missed + GLITCH_S * gyr_doubt**2)
+    state.speed_variance[segment] += dt * (ACC**2 + (factor * ACC_PER_ROUGHNESS * rough_acc) ** 2)
 
 
 @kernel
@@ -137,7 +134,7 @@ def _watch_rest(state: Record, segment: int, acc: Vec, gyr: Vec, dt: float) -> N
     state.still_for[segment] = state.still_for[segment] + dt if still else 0.0
     # A slow, even turn looks like a bias. It is one only if the bias may be that far off, or if it goes on and on.
     first = PER_SENSOR * segment
-    allowed = SWAY_RATE + 3.0 * _spread(state, first + BIAS, 3) + 0.01 * state.still_for[segment]
+    allowed = STILL_SWAY + 3.0 * _spread(state, first + BIAS, 3) + 0.01 * state.still_for[segment]
     state.resting[segment] = (
         state.still_for[segment] > STILL_S and norm(sub(slow_gyr, vec(state.bias[segment]))) < allowed
     )

@@ -22,7 +22,7 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.segments import PELVIS, THIGH
-from gait_estimation.estimators.mounting.signs import gather_cues
+from gait_estimation.estimators.mounting.signs import gather_cues, world_left
 from gait_estimation.estimators.mounting.state import IS_THIGH, MEMORY_S, MOVING_RATE, PROVEN_S
 
 ACTIVITY_S = 0.5
@@ -85,18 +85,13 @@ def _knee_bend(places: Record, linkage: Record, segment: int, dt: float) -> Vec:
     along = rotate_back(mat(linkage.orientation[segment]), along)
     mean = vec(thigh.mean_shank) if norm(vec(thigh.mean_shank)) > 0.5 else along
     put_vec(thigh.mean_shank, unit(blend(mean, along, dt / RECENT_S)))
-    return scale(cross(mean, along), min(1.0, linkage.joined_for[knee] / RECENT_S) * linkage.noise.x2)
+    return scale(cross(mean, along), min(1.0, linkage.joined_for[knee] / RECENT_S))
 
 
 @kernel
 def axis_shift(place: Record) -> float:
     """The sine of the angle between the axis of the last strides and the usual one."""
     return norm(cross(vec(place.recent_left), vec(place.left)))
-
-
-@kernel
-def world_left(places: Record, linkage: Record, segment: int) -> Vec:
-    return rotate(mat(linkage.orientation[segment]), vec(places[segment].left))
 
 
 @kernel
@@ -123,5 +118,5 @@ def learn_pelvis_axis(places: Record, linkage: Record, dt: float) -> None:
         put_vec(place.left, unit(blend(vec(place.left), left, share)))
     if place.moved_for > 0.3:
         place.known = 1
-        place.confirmed |= confirmed
+        place.confirmed |= confirmed and axis_shift(place) < USUAL_AXIS_SPREAD and dot(left, vec(place.left)) > 0.9
         place.voted_for += dt

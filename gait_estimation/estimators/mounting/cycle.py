@@ -13,6 +13,7 @@ from gait_estimation.estimators.linkage.constraints import (
     JOINT_PERIOD_S,
     PLANTED_S,
     SLOW_PERIOD_S,
+    UPSET_S,
     align_axes,
     hold_in_place,
     join_segments,
@@ -26,6 +27,7 @@ from gait_estimation.estimators.mounting.joints import tend_joint
 from gait_estimation.estimators.mounting.postures import learn_levers, learn_postures, learn_straight_knee
 from gait_estimation.estimators.mounting.signs import settle_sign
 from gait_estimation.estimators.mounting.slips import SUSPECT_S, watch_for_slip
+from gait_estimation.estimators.mounting.state import MOVING_RATE
 from gait_estimation.estimators.mounting.zeros import settle_leg, settle_pelvis
 
 CYCLE_S = 0.009  # faster sensors are integrated sample by sample, and corrected this often
@@ -99,9 +101,8 @@ def _constrain(linkage: Record, places: Record) -> None:
         known = linkage.joined[joint] and places[above].confirmed and places[below].confirmed
         if known and _due(now, linkage.heading_at[joint], SLOW_PERIOD_S, joint / JOINT_COUNT):
             left = rotate(mat(linkage.orientation[above]), vec(places[above].rotation[1]))
-            align_axes(
-                linkage, joint, left, compose(mat(places[below].rotation), transpose(mat(linkage.orientation[below])))
-            )
+            distal = compose(mat(places[below].rotation), transpose(mat(linkage.orientation[below])))
+            align_axes(linkage, joint, left, distal)
 
 
 @kernel
@@ -116,7 +117,7 @@ def _learn(linkage: Record, places: Record, dt: float) -> int:
         else:
             learn_axis(places, linkage, segment, dt)
             settle_sign(places, linkage, segment, dt)
-            if place.activity > 0.1:
+            if place.activity > MOVING_RATE**2:
                 learn_levers(place, linkage, segment, dt)
         learn_postures(places, linkage, segment, dt)
         slipped |= watch_for_slip(places, linkage, segment, dt) << segment
@@ -144,7 +145,9 @@ def _report_segments(linkage: Record, places: Record, report: Record) -> None:
             continue
         rotation = mat(place.rotation)
         report.status[segment] = (
-            VALID if place.known and not place.unchecked and place.suspicion < SUSPECT_S else SETTLING
+            VALID
+            if place.known and not (place.unchecked or place.doubted) and place.suspicion < SUSPECT_S
+            else SETTLING
         )
         put_vec(report.gyr[segment], rotate(rotation, vec(linkage.gyr[segment])))
         put_vec(report.acc[segment], rotate(rotation, vec(linkage.acc[segment])))
@@ -162,7 +165,7 @@ def _report_joints(linkage: Record, places: Record, report: Record) -> None:
         # An upset does not tell which of its two sensors is at fault, so the joints beside it are in doubt too.
         trusted, hip = linkage.joined[joint] != APART, joint - joint % 3
         for other in range(max(hip, joint - 1), min(hip + 3, joint + 2)):
-            trusted = trusted and linkage.upset[other] < linkage.noise.upset_limit
+            trusted = trusted and linkage.upset[other] < UPSET_S
         for plane, axis in enumerate((left, forward, up)):
             report.joint_std[joint, plane] = relative_std(linkage, above, below, axis) if trusted else math.inf
         report.twist_zero[joint] = places[below].twist_zero

@@ -8,7 +8,7 @@ from gait_estimation.estimators.linkage.constraints import heading_between
 from gait_estimation.estimators.linkage.joining import ASSUMED, VERIFIED, join, undo_join
 from gait_estimation.estimators.linkage.strapdown import tilt_std
 from gait_estimation.estimators.linkage.sway import sway_heading, usual_lever, watch_sway
-from gait_estimation.estimators.mounting.axes import world_left
+from gait_estimation.estimators.mounting.signs import check_signs, world_left
 from gait_estimation.estimators.mounting.slips import start_again
 
 MAX_TILT_STD = 0.3  # rad; beyond it the filter's linear errors mislead
@@ -23,13 +23,16 @@ def tend_joint(linkage: Record, places: Record, joint: int, dt: float) -> None:
     above, below = PROXIMAL[joint], DISTAL[joint]
     for end in range(2):
         if not (linkage.lever_known[joint] or linkage.lever_given[joint, end]):
-            put_vec(linkage.lever[joint, end], usual_lever(linkage, joint, end, vec(places[below if end else above].up)))
+            put_vec(
+                linkage.lever[joint, end], usual_lever(linkage, joint, end, vec(places[below if end else above].up))
+            )
     watch_sway(linkage, joint, vec(places[above].up), vec(places[below].up), dt)
     linkage.joined_for[joint] += dt
     heading, likeness, energy = sway_heading(linkage, joint)
     least_likeness, least_energy = HIP_SWAY if above == PELVIS else LEG_SWAY
     clear = likeness > least_likeness and energy > least_energy and linkage.swayed_for[joint] > 0.6
     if linkage.joined[joint]:
+        check_signs(places, linkage, joint)
         if clear and abs(heading) < AGREEING:
             linkage.joined[joint] = VERIFIED
         elif clear and abs(heading) > CONTRARY and linkage.swayed_for[joint] > 1.5:

@@ -130,6 +130,7 @@ def learn_straight_knee(places: Record, linkage: Record, side: int, dt: float) -
     upper, lower = THIGH[side], THIGH[side] + 1
     thigh, shank = places[upper], places[lower]
     steady = max(tilt_std(linkage, upper), tilt_std(linkage, lower)) < STEADY_TILT_STD
+    steady = steady or (linkage.joined[upper] != 0 and linkage.joined_for[upper] > 0.5)
     if not (thigh.known and shank.known and steady and is_moving(shank, linkage, lower)):
         return
     above, below = vec(linkage.orientation[upper, 2]), vec(linkage.orientation[lower, 2])

@@ -22,8 +22,13 @@ CLEAR_VOTE = 0.2  # walking gives 0.3 to 0.8; an exercise that goes to and fro e
 CLEAR_FOR_S = 0.25
 FULL_SWING = (0.25, 0.4, 0.4)  # rad each way, before a segment's cues count in full
 WHOLE_RETURN = 0.75  # of the swing; by then the cues of an even movement have faded
-PATIENCE_S = 9.0  # cues that stay clear for so long outweigh a pose that was taken for standing
+PATIENCE_S = 15.0  # cues that stay clear for so long outweigh a pose that was taken for standing
 IDLE_RATE = 0.15  # rad/s rms
+
+
+@kernel
+def world_left(places: Record, linkage: Record, segment: int) -> Vec:
+    return rotate(mat(linkage.orientation[segment]), vec(places[segment].left))
 
 
 @kernel
@@ -70,21 +75,25 @@ def _top(linkage: Record, segment: int) -> int:
 def settle_sign(places: Record, linkage: Record, segment: int, dt: float) -> None:
     """Segments whose relative heading has been verified vote together. A proven sign stands: people walk backward."""
     place = places[segment]
+    if not place.confirmed and linkage.still_for[segment] > 1.0:
+        place.known, place.voted_for = 0, 0.0
     if place.agreed_for > PROVEN_S or place.activity < MOVING_RATE**2:
         return
-    own = rotate(mat(linkage.orientation[segment]), vec(place.left))
+    own = world_left(places, linkage, segment)
     vote, voters, led = 0.0, 0.0, False
     for other in range(1, SEGMENT_COUNT):
         if _top(linkage, other) == _top(linkage, segment) and places[other].moved_for > 0.0:
             same_leg = (other - 1) // 3 == (segment - 1) // 3
             weight = (0.1 + _trust(places[other], other)) * (0.5 if (other - 1) % 3 == IS_THIGH else 1.0)
             weight *= 1.0 if same_leg else 0.3
-            parallel = dot(own, rotate(mat(linkage.orientation[other]), vec(places[other].left)))
+            parallel = dot(own, world_left(places, linkage, other))
             vote, voters = vote + weight * places[other].sign_score * parallel, voters + weight
             led = led or (same_leg and places[other].confirmed != 0 and parallel > 0.7)
     vote /= voters + 1e-9
-    if place.given_std > 0.0 and place.moved_for < PATIENCE_S and vote < CLEAR_VOTE:
-        place.voted_for = 0.0  # a loaded sign is not given up for a few steps backward
+    held = place.given_std > 0.0 and place.moved_for < PATIENCE_S  # a loaded sign outlasts a few steps backward
+    place.doubted = held and vote * _trust(place, segment) < -CLEAR_VOTE and place.moved_for > 1.5
+    if held and vote < CLEAR_VOTE:
+        place.voted_for = 0.0
     elif vote < (-0.1 if place.known else 0.0):
         _turn_round(places, linkage, segment)
     elif vote * _trust(place, segment) > CLEAR_VOTE:
@@ -113,7 +122,11 @@ def _looks_like_walking(places: Record, linkage: Record, segment: int) -> bool:
         lean = math.asin(dot(cross(vec(place.mean_up), vec(place.standing_up)), vec(place.left)))
         if other == thigh and abs(lean) > SITTING:
             return True
-        if place.known and (lean > 0.03 if other == thigh else lean < 0.0):
+        if _top(linkage, other) == _top(linkage, segment):  # its lean is judged by this segment's sign
+            lean *= math.copysign(1.0, dot(world_left(places, linkage, other), world_left(places, linkage, segment)))
+        elif not place.known:
+            return False
+        if lean > 0.03 if other == thigh else lean < 0.0:
             return False
     return True
 
@@ -133,3 +146,15 @@ def _turn_round(places: Record, linkage: Record, segment: int) -> None:
         pelvis = places[PELVIS]
         pelvis.moved_for, pelvis.known, pelvis.confirmed = 0.0, 0, 0
     place.known = place.confirmed = place.axis_given = place.declared = 0
+
+
+@kernel
+def check_signs(places: Record, linkage: Record, joint: int) -> None:
+    """Flexion axes that point apart across a joint cannot both be right, so both go to the vote again."""
+    above, below = PROXIMAL[joint], DISTAL[joint]
+    apart = dot(world_left(places, linkage, above), world_left(places, linkage, below)) < -0.2
+    if apart and places[above].known and places[below].known:
+        for segment in (above, below):
+            places[segment].confirmed, places[segment].agreed_for, places[segment].returned = 0, 0.0, 0.0
+        if above == PELVIS:
+            places[PELVIS].known, places[PELVIS].moved_for = 0, 0.0

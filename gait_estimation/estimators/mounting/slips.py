@@ -72,7 +72,7 @@ def start_again(places: Record, linkage: Record, segment: int) -> None:
         put_vec(place.flat_up, vec(place.recent_flat_up))
     place.moved_for, place.flat_steps = min(place.moved_for, 1.0), min(place.flat_steps, 0.5)
     place.walked_for = min(place.walked_for, 1.0)
-    place.known = place.confirmed = place.declared = place.axis_given = place.unchecked = 0
+    place.known = place.confirmed = place.declared = place.axis_given = place.unchecked = place.doubted = 0
     place.agreed_for = place.voted_for = place.suspicion = place.given_std = place.twist_zero = 0.0
     place.stood_for = place.windows = place.window = place.levered_for[0] = place.levered_for[1] = 0.0
     place.revision += 1

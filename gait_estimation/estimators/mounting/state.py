@@ -14,6 +14,7 @@ PLACEMENT = np.dtype(
         ("confirmed", "i8"),  # by a whole stride
         ("agreed_for", "f8"),  # s of walking in which all that is known of it agreed
         ("unchecked", "i8"),  # loaded, and not yet seen to fit
+        ("doubted", "i8"),  # loaded, and the first steps speak against its sign
         # The flexion axis
         ("left", "f8", _VECTOR),
         ("scatter", "f8", _MATRIX),  # of the rate at which the sensor tilts

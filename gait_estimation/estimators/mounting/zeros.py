@@ -85,7 +85,11 @@ def settle_leg(places: Record, linkage: Record, side: int, dt: float) -> None:
     upper, lower = THIGH[side], THIGH[side] + 1
     thigh, shank = places[upper], places[lower]
     for place in (thigh, shank):
-        if place.confirmed and place.stood_for > 0.0 and angle_between(vec(place.mean_up), vec(place.standing_up)) > SITTING:
+        if (
+            place.confirmed
+            and place.stood_for > 0.0
+            and angle_between(vec(place.mean_up), vec(place.standing_up)) > SITTING
+        ):
             thigh.stood_for = shank.stood_for = places[PELVIS].stood_for = 0.0
     above, above_variance, above_spread = _combined(*_cues(thigh, upper))
     below, below_variance, below_spread = _combined(*_cues(shank, lower))
