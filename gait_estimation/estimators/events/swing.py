@@ -173,7 +173,7 @@ def _shank_landing(s: Record, time: float, dt: float, rate_before: float, jolt_b
     when = math.inf
     if _watch(s, time, dt, ready, (s.rate - rate_before) / dt, RETRACTION_SHARE, jolt_before, SHANK_JOLT):
         if s.rate > 0 and s.jolt > HARD_SHANK_JOLT:
-            when = max(s.jolted_at, time - SMOOTH_S)
+            when = max(s.jolted_at, time - JOLT_S)
         elif s.jolted_at > s.eased_at - ONSET_S:
             when = max(s.eased_at, s.jolted_at)
         elif time - s.eased_at > JOLT_WAIT_S:

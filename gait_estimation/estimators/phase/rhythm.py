@@ -9,12 +9,15 @@ USUAL_PLACES = (1.0, 0.13, 0.5, 0.63)
 MIN_STRIDE_S, MAX_STRIDE_S = 0.45, 4.0
 SWING_SHARES = (0.15, 0.8)  # of a stride, from the slowest walk to a sprint
 MAX_CHANGE = 1.5  # a stride that is longer or shorter than the period by this factor is not of the same rhythm
+TOGETHER_S = 0.1  # feet that land within this time of each other have jumped
 MEMORY_S = 4.0  # how long a rhythm outlasts a silence or a missed step
 PERIOD_GAIN = 0.6  # how much of the measured stride time goes into the period, over one cycle's landmarks
+LEAD = 1.0  # strides; a drift in the stride time is carried on this far, as the measured one lags
 PLACE_GAIN = 0.3  # how much of each stride goes into the landmarks' places
 TRUST = 0.7  # in what a landmark foretells, against what was foretold before
 
 # Shares of a stride.
+STEADY = 0.02  # a smaller drift of the stride time is chance
 ODD = 0.08  # a landmark that is further from its place counts as only this far
 ASTRAY = 0.2  # and one that is this far is of another rhythm
 GRACE, MAX_GRACE_S = 0.25, 0.45  # an event that is later than this is a missed step
@@ -31,7 +34,9 @@ class Rhythm:
         self.strike = -math.inf  # the last heel strike
         self.next_strike = math.inf
         self.deadline = -math.inf  # for this leg's next event
-        self.period = 1.0
+        self.period = 1.0  # s; that of the coming stride
+        self._measured = 1.0  # s; that of the last strides
+        self._drift = 0.0  # the share by which each stride has lately outlasted them
         self._places = list(USUAL_PLACES)
         self._times = [-math.inf] * len(USUAL_PLACES)
         self._last_stride = math.inf  # s
@@ -57,6 +62,8 @@ class Rhythm:
         if landmark == STRIKE:
             self._end_stride(time)
         self._times[landmark] = time
+        if landmark in (STRIKE, OTHER_STRIKE) and abs(self._times[STRIKE] - self._times[OTHER_STRIKE]) < TOGETHER_S:
+            self.locked = False
         if own:
             self.swinging = landmark == LIFT
         if self.locked:
@@ -81,7 +88,10 @@ class Rhythm:
     def _follow_pace(self, measured: float, time: float) -> None:
         if self._is_of_rhythm(measured, self.period):
             landmarks = sum(time - seen < MAX_CHANGE * self.period for seen in self._times)
-            self.period += (measured - self.period) * (1 - (1 - PERIOD_GAIN) ** (1 / landmarks))
+            gain, change = 1 - (1 - PERIOD_GAIN) ** (1 / landmarks), measured / self._measured - 1
+            self._measured *= 1 + gain * change
+            self._drift += gain * (_within(change, 2 * ODD) - self._drift)
+            self.period = self._measured * (1 + LEAD * (self._drift - _within(self._drift, STEADY)))
 
     def _end_stride(self, time: float) -> None:
         duration, swing = time - self.strike, time - self._times[LIFT]
@@ -92,6 +102,7 @@ class Rhythm:
         if whole and believed:
             if not (self.locked and usual):
                 self.period = (duration + self.period) / 2 if usual and time - self._held_at < MEMORY_S else duration
+                self._measured, self._drift = self.period, 0.0
             for landmark in (OTHER_LIFT, OTHER_STRIKE, LIFT):
                 if (place := (self._times[landmark] - self.strike) / duration) > 0:
                     change = place - self._places[landmark]
