@@ -69,7 +69,7 @@ def live_line(latest: Mapping[str, Any], elapsed_s: float) -> str:
 
 def errors_table(messages: Mapping[str, Sequence[Any]], start: float, simulation: Simulation) -> Table:
     """`start` is the stamp of the simulation's time zero."""
-    table = Table(title="Errors against the simulated truth, where VALID", title_justify="left", box=box.SIMPLE)
+    table = Table(title="Errors against the simulated truth", title_justify="left", box=box.SIMPLE)
     table.add_column()
     for heading in ("RMSE", "valid"):
         table.add_column(heading, justify="right")

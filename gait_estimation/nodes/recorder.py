@@ -1,7 +1,7 @@
 """Writes the sensors' and the estimators' topics to a bag, as they arrive."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from gait_estimation.body.errors import InputError
@@ -27,14 +27,14 @@ class RecorderNode(GaitNode):
         rig = self.options.load_rig()
         self._inputs = RawSubscriptions(self)
         self._unheard: set[str] = set()
+        for output, message_type in {**OUTPUT_TOPICS, DIAGNOSTICS: DiagnosticArray}.items():
+            self._record(output, message_type)
         for topic in wire.topics_of(rig):
             with named_in_rig(rig, topic):
                 self._record(topic.name, MESSAGE_TYPES[topic.type])
             self._unheard.add(wire.full_name(topic.name))
-        for output, message_type in {**OUTPUT_TOPICS, DIAGNOSTICS: DiagnosticArray}.items():
-            self._record(output, message_type)
         self._bag = BagWriter(self.options.record, rig, live=True, mounting=self.options.stored_mounting(rig))
-        self.create_timer(FLUSH_S, self._bag.flush, clock=STEADY)
+        self.create_timer(FLUSH_S, lambda: self._attempt(self._bag.flush), clock=STEADY)
         self.get_logger().info(f"Recording to {self._bag.path}.")
 
     def close(self) -> None:
@@ -50,4 +50,12 @@ class RecorderNode(GaitNode):
 
     def _write(self, topic: str, type_name: str, data: bytes) -> None:
         self._unheard.discard(topic)
-        self._bag.write_message(topic, type_name, time.time_ns(), data)
+        self._attempt(self._bag.write_message, topic, type_name, time.time_ns(), data)
+
+    def _attempt(self, write: Callable[..., None], *arguments: object) -> None:
+        """A full disk ends the node with one line. Raised from a callback, it would bring a traceback."""
+        if self.ending.error is None:
+            try:
+                write(*arguments)
+            except InputError as error:
+                self.ending.fail(error)

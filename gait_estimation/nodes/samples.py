@@ -8,6 +8,7 @@ from typing import Any
 
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
@@ -34,6 +35,11 @@ def named_in_rig(rig: Rig, topic: wire.Topic) -> Iterator[None]:
         yield
     except InvalidTopicNameException as error:
         raise InputError(f"{rig.place('sensors', topic.sensor)}: {topic.name!r} is no ROS topic name.") from error
+    except rclpy_implementation.RCLError as error:
+        if "incompatible type" not in str(error):
+            raise
+        cause = f"{topic.name!r} already carries other messages than {topic.type}. Name another topic."
+        raise InputError(f"{rig.place('sensors', topic.sensor)}: {cause}") from error
 
 
 class SamplePublishers:
