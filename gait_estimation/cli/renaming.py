@@ -59,7 +59,7 @@ def _renamed_text(path: Path, names: Mapping[str, str], wanted: Rig, out: Path) 
     with suppress(UnicodeError, yaml.YAMLError, InputError, StopIteration):
         text = path.read_bytes().decode()
         root = yaml.compose(text.replace("\t", " "), yaml.SafeLoader)
-        sensors = next(value for key, value in root.value if key.value.lower() == "sensors")
+        sensors = next(value for key, value in (root.value if root else ()) if key.value.lower() == "sensors")
         for key, _ in reversed(sensors.value):
             old = key.value.strip().lower().replace("-", "_").replace(" ", "_")
             if names.get(old, old) != old:

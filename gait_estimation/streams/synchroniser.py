@@ -42,6 +42,8 @@ class Synchroniser:
         self._ledger = Ledger()
         self._sheets: list[Sheet] = []
         self._after_rewind = False
+        self._newest = -math.inf  # the latest time of any sensor
+        self._round = 1  # of waiting
         self._begin()
 
     def push(self, sample: Sample) -> list[Frame]:
@@ -135,7 +137,6 @@ class Synchroniser:
         self._newest = self._time = self._shown_time = self._deadline = -math.inf
         self._patience = self._timeout + LOOK_AHEAD_S
         self._owing = 0  # so many streams must yet be heard before a frame can be complete, or the deadline pass
-        self._round = 1  # of waiting
         self._lone = self._streams[0] if len(self._sensors) == 1 else None
         if self._lone:
             self._lone.alone = True

@@ -50,7 +50,7 @@ def watch_flat_lines(watch: Record, acc: Vec, gyr: Vec, wearer_moves: bool, dt: 
 def _is_clipped(watch: Record, column: int, value: float, dt: float) -> bool:
     part, size = column // 3, abs(value)
     watch.peak[column] = max(watch.peak[column] * (1.0 - 0.1 * dt), size)
-    if value != watch.last[column] or size < 0.9 * watch.peak[column]:
+    if value != watch.last[column]:
         watch.flat_for[column], watch.entry[column] = 0.0, abs(value - watch.last[column]) / dt
         watch.entry[column] = max(watch.entry[column], abs(watch.slope[column]))
         return False
@@ -67,6 +67,6 @@ def _is_clipped(watch: Record, column: int, value: float, dt: float) -> bool:
         raise_trouble(watch, CLIPPING, CLIPPING_HOLD_S, figure)
     elif watch.remaining[CLIPPING] > 0.0:
         watch.remaining[CLIPPING] = max(watch.remaining[CLIPPING], 2.0 * BRIEF_S[part])
-    else:
+    elif size > 0.9 * watch.peak[column]:
         raise_trouble(watch, BRIEF_CLIPPING, WARNING_HOLD_S, figure)
     return True

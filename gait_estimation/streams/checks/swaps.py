@@ -1,6 +1,6 @@
 """Sensors under each other's names, as walking shows them.
 
-A shank swings faster and further than its thigh, just after it, and together with its foot. A swinging leg turns inward.
+A shank swings faster and further than its thigh, just after it, and with its foot. A swinging leg turns inward.
 """
 
 import math
