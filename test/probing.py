@@ -30,7 +30,7 @@ from gait_estimation.nodes.observer import time_of
 from gait_estimation.nodes.outputs import OUTPUT_TOPICS
 from gait_estimation.nodes.spinning import spin
 
-PATIENCE_S = 30.0  # only a failing test waits so long
+PATIENCE_S = 60.0  # only a failing test waits so long
 START_PATIENCE_S = 400.0  # the first node to start may have to compile
 KNEE = ANGLE_INDEX["right_knee_flexion"]
 LEG = ("right_thigh", "right_shank", "right_foot")

@@ -71,7 +71,7 @@ class Options(Section):
     def of(cls, **values: Any) -> "Options":
         """Checks the values, and words a fault as one line. None leaves the default."""
         given = {name: str(value) if isinstance(value, Path) else value for name, value in values.items()}
-        return checked(cls, {name: value for name, value in given.items() if value is not None}, "")
+        return checked(cls, {name: value for name, value in given.items() if value is not None}, "options")
 
     def load_rig(self) -> Rig:
         """The rig that the nodes run: in a replay, the sensors that the recording holds."""
