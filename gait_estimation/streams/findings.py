@@ -13,7 +13,7 @@ class Finding:
     """One episode. During a fault the sensor's estimates are not valid; during a warning they may be."""
 
     sensor: str
-    kind: str  # docs/health.md lists them
+    kind: str  # docs/health.md and docs/timing.md list them
     severity: Severity
     message: str  # names the sensor, the cause and the cure
     start: float  # s, on the samples' clock
@@ -57,11 +57,6 @@ class Ledger:
     def close_all(self, time: float) -> None:
         for sensor, kind in self._episodes:
             self.close(sensor, kind, time)
-
-    def note(self, sensor: str, kind: str, severity: Severity, message: str, time: float) -> None:
-        """Records something that is over as soon as it has happened."""
-        self.open(sensor, kind, severity, message, time)
-        self.close(sensor, kind, time)
 
     def findings(self) -> list[Finding]:
         found = [finding for episodes in self._episodes.values() for finding in episodes]

@@ -185,7 +185,7 @@ def test_long_clipping_is_a_fault_until_it_ends(part, limit, words):
     trial.judge()
     (fault,) = [finding for finding in trial.findings if finding.severity == "fault"]
     assert (fault.sensor, fault.kind) == ("right_foot", "clipping") and words in fault.message
-    assert fault.start < WALK_BEGINS + 3 and 9 < fault.end < 11.2
+    assert fault.start < WALK_BEGINS + 3 and 9 < fault.end < 11.7
 
 
 def test_brief_clipping_is_only_a_warning():

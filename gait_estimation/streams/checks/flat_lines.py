@@ -11,7 +11,7 @@ from gait_estimation.streams.checks.state import BRIEF_CLIPPING, CLIPPING, FROZE
 LEAST_RANGE = (1.8 * GRAVITY, math.radians(110))  # chips go down to 2 g and 125 deg/s
 BRIEF_S = (0.07, 0.035)  # an accelerometer's and a gyroscope's clipping at an impact is over by then
 SHARP_ENTRY = (10.0, 2.0)  # per second, in units of the reading; a smooth peak that repeats a value is slower
-CLIPPING_HOLD_S = 1.0  # to the next stride's swing, so that the status does not flicker
+CLIPPING_HOLD_S = 1.5  # to the next stride's swing, so that the status does not flicker
 MOVING_RATE = 0.25  # rad/s; above any bias
 FROZEN_S = 0.06  # all three axes, while it turns; longer than a repeated sample at 40 Hz
 FROZEN_AT_REST_S = 0.25  # all six axes, while the wearer moves
