@@ -12,6 +12,12 @@ TEST_ARGS ?=
 BIN := $(VENV)/bin
 # Tests that start DDS make a network namespace, which a user may do only inside a user namespace.
 AS_OWN_ROOT = $(shell test "$$(id -u)" != 0 && unshare -rn true 2>/dev/null && echo unshare -r)
+# ROS is some 200 wheels, which take pip minutes. pip is still the one that knows the user's mirror.
+install = @echo 'Installing $(1) in $(VENV)'; \
+	{ $(BIN)/pip install --quiet uv && $(BIN)/uv pip install --quiet --python $(BIN)/python --editable "$(1)" $(PIP_ARGS); } \
+	|| $(BIN)/pip install --quiet --editable "$(1)" $(PIP_ARGS)
+# Without bytecode, every node would start seconds later.
+unexport PYTHONDONTWRITEBYTECODE
 need = || { echo "$(1)" >&2; exit 1; }
 
 .PHONY: demo test lint install clean
@@ -47,9 +53,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(if $(ROS_EXTRA),,--system-site-packages) $(VENV)
 
 $(VENV)/installed: setup.py | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".$(if $(ROS_EXTRA),[$(ROS_EXTRA)])" $(PIP_ARGS)
+	$(call install,.$(if $(ROS_EXTRA),[$(ROS_EXTRA)]))
 	@touch $@
 
 $(VENV)/installed-%: $(VENV)/installed
-	$(BIN)/pip install --quiet --editable ".[$*]" $(PIP_ARGS)
+	$(call install,.[$*])
 	@touch $@
