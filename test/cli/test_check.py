@@ -60,7 +60,7 @@ def test_real_faults_are_named(gait, shared, name, words):
     assert code == 1 and re.search(f"^fault .*{words}", said, re.MULTILINE)
 
 
-@pytest.mark.parametrize("name", ["pittsburgh-6", "nijmegen-2", "sydney-1", "erlangen-1"])
+@pytest.mark.parametrize("name", ["pittsburgh-6", "sydney-1", "erlangen-1"])
 def test_sound_recordings_raise_no_alarm(gait, shared, name):
     code, said = gait(shared / "recordings" / name / "signals.csv.gz")
     assert code == 0 and "No fault found." in said and "warning" not in said

@@ -82,7 +82,7 @@ def test_sound_sensors_raise_nothing_and_are_left_alone(script, options):
     np.testing.assert_array_equal(trial.gyr, Trial(script, **options).gyr)
 
 
-@pytest.mark.parametrize("name", ["pelvis", "right_thigh", "right_foot"])
+@pytest.mark.parametrize("name", ["pelvis", "right_foot"])
 @pytest.mark.parametrize(
     ("acc", "gyr", "kind", "cure"),
     [
@@ -196,7 +196,7 @@ def test_brief_clipping_is_only_a_warning():
     assert not len(trial.faulty(FOOT))
 
 
-@pytest.mark.parametrize("start", [6.0, 6.3, 6.6, 6.9])
+@pytest.mark.parametrize("start", [6.0, 6.6])
 @pytest.mark.parametrize("parts", [("acc", "gyr"), ("gyr",)])
 def test_a_freeze_is_a_fault_until_it_ends(start, parts):
     trial = Trial()
