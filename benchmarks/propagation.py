@@ -1,6 +1,7 @@
 """`--angles propagation` on the simulated wearer with insoles and magnetometers, in the paper's three trials.
 
-Beside it run the same filters without the propagated acceleration, which take the accelerometer for gravity.
+As in the paper, the sensors' orientations on their segments are given. Beside it run the same filters without the
+propagated acceleration, which take the accelerometer for gravity.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import argparse
 import numpy as np
 
 from gait_estimation.body.estimates import VALID
+from gait_estimation.body.mounting import Mounting
 from gait_estimation.body.segments import INSOLE_NAMES, SEGMENT_NAMES
 from gait_estimation.estimators.angles.propagation.method import Propagation
 from gait_estimation.estimators.mounting.tracker import MountingTracker
@@ -22,7 +24,9 @@ def errors_deg(script):
     """Times, and the error of each angle with and without propagation; NaN where it is not valid."""
     simulation = simulate(f"stand 3, {script}", sensors=[*SEGMENT_NAMES, *INSOLE_NAMES], magnetometers=True)
     rig = simulation.rig
-    synchroniser, health, tracker = Synchroniser(rig), SensorHealth(rig), MountingTracker(rig)
+    measured = {name: {"rotation": axes.tolist(), "zero": "declared"} for name, axes in simulation.mountings.items()}
+    tracker = MountingTracker(rig, Mounting(sensors=measured))
+    synchroniser, health = Synchroniser(rig), SensorHealth(rig)
     methods = Propagation(rig), Propagation(rig, carries=False)
     times, angles = [], []
     for sample in simulation.samples():
