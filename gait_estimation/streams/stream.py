@@ -69,6 +69,7 @@ class Stream:
         self._given: tuple[float, Sequence[float]] = (math.nan, ())
         self._repeats = 0
         self._too_slow = self._draining = False
+        self._was_slow = True
         self._skipped_at = math.inf
         self._refused: list[Sequence[float]] = []
 
@@ -218,7 +219,11 @@ class Stream:
 
     def _measure(self, time: float) -> None:
         meter, needs = self.meter, self.needs
-        self.period, self.measure_at = meter.close_block(self.in_bursts), time + BLOCK_S
+        period, self.measure_at = meter.close_block(self.in_bursts), time + BLOCK_S
+        slow = period * needs.refused_below_hz > 1
+        if self._was_slow or not slow:  # one slow block after quick ones may be a stall
+            self.period = period
+        self._was_slow = slow
         if self._clock and self._clock.rate_hz > 0:
             self.period = 1 / self._clock.rate_hz
         self.lag *= 1 - BLOCK_S / BURSTY_FOR_S

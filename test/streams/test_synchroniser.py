@@ -318,6 +318,12 @@ def test_a_lone_sensors_trickling_backlog_keeps_its_stamps():
     assert ("right_foot", "bursts") in kinds(synchroniser)
 
 
+def test_a_stutter_is_no_slow_sensor_but_a_lasting_one_is():
+    for end, refused in ((1.8, False), (4.0, True)):
+        samples = stream("pelvis", end=1.2) + stream("pelvis", 10, 1.2, end) + stream("pelvis", 100, end, 5)
+        assert (("pelvis", "too_slow") in kinds(run(samples)[1])) == refused
+
+
 def test_wrong_samples_get_clear_errors():
     synchroniser = Synchroniser(Rig(sensors={"pelvis": {}}))
     assert synchroniser.push(ImuSample("trunk", 0.0, (0, 0, 9.8), (0, 0, 0))) == []
