@@ -19,6 +19,7 @@ LEAST_OVERLAP_S = 0.8  # about a stride
 LEAST_FIT = 0.7
 RIVAL_APART_S = 0.3  # nearer offsets are the same peak
 RIVAL_MISFIT = 1.5  # times the best offset's; on a treadmill every stride is much like the next
+LEAST_MISFIT = 1e-3  # smaller differences come from the grid
 STRIKE_WIDTH_S, STRIKE_REACH_S = 0.06, 0.4
 
 
@@ -44,7 +45,7 @@ def find_offset(track: Track, reference: Reference) -> Alignment | None:
             others = np.where(np.abs(offsets - offsets[best]) > RIVAL_APART_S, fits, 0.0)
             rival = int(others.argmax())
             (offset, fit), (rival_s, rival_fit) = (_peak(offsets, fits, index) for index in (best, rival))
-            close = 1 - rival_fit < RIVAL_MISFIT * (1 - fit)
+            close = 1 - rival_fit < RIVAL_MISFIT * max(1 - fit, LEAST_MISFIT)
             as_given = float(np.interp(0.0, offsets, fits, left=0.0, right=0.0))
             return Alignment(round(offset, 4), fit, as_given, rival_s if close else None, basis)
     return None

@@ -74,6 +74,10 @@ class Comparison:
             "speed": score_speed(track, reference.speeds),
             "gait": describe_gait(track, cycles_of(track, self.start, self.end), self.start, self.end),
         }
+        if not reference.trusted_zeros.issuperset(names):
+            self._note(
+                "Where info.json does not trust the reference's zero, the RMSE is given without the offset only."
+            )
         self._check_signs(tables["angles"])
         return {table: [completed(table, row) for row in rows] for table, rows in tables.items()}
 

@@ -1,6 +1,6 @@
 """Figures laid out as tables of text, for the terminal and the report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from gait_estimation.validation.figures import FIGURES, MEASURES, TITLES, WORST, Figure, Row, label
@@ -12,13 +12,10 @@ MISSING = "\u2013"
 
 class Sheet(NamedTuple):
     table: str
+    title: str
     names: list[str]  # headings of the columns of text, which come first
     figures: list[Figure]
     cells: list[list[str]]
-
-    @property
-    def title(self) -> str:
-        return TITLES[self.table]
 
     def only(self, keys: Sequence[str]) -> "Sheet":
         kept = [*[True] * len(self.names), *(figure.key in keys for figure in self.figures)]
@@ -39,9 +36,22 @@ def summary_sheets(study: Study) -> Iterator[Sheet]:
         for figure in FIGURES[table]:
             figures.append(figure)
             if figure.key == WORST.get(table):
+                figures.append(figure._replace(key="sd", heading="SD", meaning="", main=False))
                 figures.append(figure._replace(key="worst", heading="Worst", meaning=""))
         if rows:
             yield _sheet(study, table, rows, figures, study.trials)
+
+
+def fitted(sheets: Iterable[Sheet]) -> Iterator[Sheet]:
+    """The angles' figures are too many for a page's width, and make two tables."""
+    for sheet in sheets:
+        keys = [figure.key for figure in sheet.figures]
+        if sheet.table == "angles":
+            middle = keys.index("range_deg")
+            yield sheet.only(keys[:middle])._replace(title="Joint angles: agreement")
+            yield sheet.only(keys[middle:])._replace(title="Joint angles: range, drift and uncertainty")
+        else:
+            yield sheet
 
 
 def _sheet(study: Study, table: str, rows: list[Row], figures: Sequence[Figure], trials: Sequence[Trial]) -> Sheet:
@@ -54,7 +64,10 @@ def _sheet(study: Study, table: str, rows: list[Row], figures: Sequence[Figure],
     rows = [row for row in rows if row["method"] in differing]
     keys = ["set"] * (study.by_set and len(trials) > 1) + ["method"] * (len(differing) > 1)
     cells = [[label(row), *(row[key] for key in keys), *(_cell(row, figure) for figure in figures)] for row in rows]
-    return Sheet(table, ["", *map(str.capitalize, keys)], list(figures), cells)
+    if table == "gait" and "method" in keys:  # most of its measures depend on one stage alone
+        column, firsts = len(keys), dict[tuple[str, ...], list[str]]()
+        cells = [row for row in cells if firsts.setdefault((*row[:column], *row[column + 1 :]), row) is row]
+    return Sheet(table, TITLES[table], ["", *map(str.capitalize, keys)], list(figures), cells)
 
 
 def _cell(row: Row, figure: Figure) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, stdev
 
 from gait_estimation.body.segments import ANGLE_NAMES
 from gait_estimation.validation.figures import FIGURES, MEASURES, WORST, Row, Tables, completed
@@ -71,4 +71,5 @@ def _summarised(table: str, rows: Sequence[Row]) -> Row:
         summary[figure.key] = (sum if figure.summed else fmean)(values) if values else None
         if figure.key == WORST.get(table):
             summary["worst"] = max(values, default=None)
+            summary["sd"] = round(stdev(values), 6) if len(values) > 1 else None
     return completed(table, summary)

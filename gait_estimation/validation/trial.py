@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from gait_estimation.body.errors import InputError
@@ -75,6 +76,10 @@ def run_trial(plan: Plan, path: Path, report: Callable[[float], None] = lambda s
     reference = read_references(files, plan.reading, legs_of(recording.rig))
     comparison, runs = Comparison(path, reference, plan.matching), []
     sketch = Sketch.for_recording(plan.recordings.index(path), len(plan.recordings), len(plan.variants))
+
+    def advance(done: int, share: float) -> None:
+        report((done + share) / len(plan.variants))
+
     for number, variant in enumerate(plan.variants):
         rig = variant.selection.of(recording.rig).with_methods(**variant.methods)
         if not rig.sensors:
@@ -82,7 +87,7 @@ def run_trial(plan: Plan, path: Path, report: Callable[[float], None] = lambda s
                 f"{path}: --only and --without leave none of its sensors: {', '.join(recording.rig.sensors)}."
             )
         pipeline = plan.settings.pipeline(recording, rig)
-        replayed = _replay(recording, pipeline, lambda share, done=number: report((done + share) / len(plan.variants)))
+        replayed = _replay(recording, pipeline, partial(advance, number))
         track = collect(replayed, path)
         if len(track.time) < 2:
             raise InputError(" ".join([f"{path}: gives no estimates.", *worded(pipeline.findings())]))

@@ -18,6 +18,7 @@ ROWS_JUDGED = 100
 MAX_REMARK = 500  # characters of a line above the header that are looked at
 HEAD_LINES = MAX_LINES_ABOVE_HEADER + ROWS_JUDGED
 
+_SIDE_CELLS = ("left", "right", "l", "r")
 _COMMENT = re.compile(r"\s*(//|%|#(?!N/A|NV|[A-Z/0]+[!?]|#{3,}[,;\t]))")  # but no spreadsheet's #DIV/0!
 
 
@@ -99,7 +100,8 @@ def _trimmed(row: list[str]) -> list[str]:
 
 def _is_data(row: Sequence[str]) -> bool:
     """References such as `left,1.02,1.61` hold text too."""
-    return len(row) > 1 and _values(row) > sum(kind_of(cell) == "text" for cell in row) and not row[0].endswith(":")
+    texts = sum(kind_of(cell) == "text" and cell.lower() not in _SIDE_CELLS for cell in row)
+    return len(row) > 1 and _values(row) > texts and not row[0].endswith(":")
 
 
 def _first_data_row(path: Path, rows: Sequence[list[str]], comments: Sequence[bool]) -> int:

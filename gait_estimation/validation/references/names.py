@@ -45,7 +45,7 @@ def angle_in(name: str, lone_side: str | None = None) -> tuple[str, int] | None:
     text = re.sub(rf"\b(left|right|l|r|)({'|'.join(_JOINTS)})", r"\1 \2 ", " ".join(words(name)))
     joints = [first for joint, first in _JOINTS.items() if joint in text.split()]
     sides = [side for side in ("left", "right") if {side, side[0], f"{side[0]}t"} & set(text.split())]
-    sides = sides or [lone_side] * bool(lone_side)  # type: ignore[list-item]
+    sides = sides or ([lone_side] if lone_side else [])
     if len(joints) != 1 or len(sides) != 1 or _NO_ANGLE.search(text):
         return None
     # In "flexion/extension" the first word is the positive way.

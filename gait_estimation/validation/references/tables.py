@@ -25,7 +25,7 @@ SPEED_WINDOW_S = 5.0  # a speed over time, as a treadmill logs it, is averaged o
 
 _STRIKE = r"heelstrike|footstrike|initialcontact|heelcontact|hs|ic"
 _CYCLE = (_STRIKE, r"toeoff|footoff|(final|terminal)contact|to", rf"next({_STRIKE})")
-_SPEED = r"(?:walking|gait|belt|treadmill|mean|)(?:speed|velocity)(.*)"
+_SPEED = r"(?:walking|gait|belt|treadmill|mean|)(?:speed|velocity)(?:in)?(.*)"
 _SPEED_UNITS = {r"(m(p|per)?s(ec)?1?)?": 1.0, r"km(p|per)?h|kph": 1 / 3.6, r"cm(per)?s": 0.01, r"mph": 0.44704}
 
 
@@ -94,7 +94,7 @@ def _cycles(table: Table, legs: Collection[str]) -> Reference:
 def _speed_column(table: Table) -> tuple[int, float] | None:
     """Its number, and what its unit is in m/s."""
     for column, name in enumerate(table.names):
-        if found := re.fullmatch(_SPEED, "".join(words(name)).replace("in", "").replace("walkg", "walking")):
+        if found := re.fullmatch(_SPEED, "".join(words(name))):
             for unit, scale in _SPEED_UNITS.items():
                 if re.fullmatch(unit, found[1]):
                     return column, scale

@@ -41,9 +41,10 @@ function tie(player) {
 
   function show(time) {
     const share = time / length;
+    const left = Math.min(Math.max(share * zoom - 0.5, 0), zoom - 1); // in widths of the window
     slider.value = time;
-    player.style.setProperty("--at", `${100 * share}%`);
-    player.style.setProperty("--pan", `${-100 * Math.min(Math.max(share * zoom - 0.5, 0), zoom - 1)}%`);
+    player.style.setProperty("--at", `${100 * (share * zoom - left)}%`);
+    player.style.setProperty("--pan", `${(-100 * left) / zoom}%`);
     clock.textContent = `${(Number(player.dataset.start) + time).toFixed(2)} s`;
     if (walker) drawWalker(walker, frames[Math.min(Math.round(time / FRAME_S), frames.length - 1)]);
   }

@@ -169,7 +169,7 @@ class Plots:
                 held.append((style, layer.pairs[name], np.array(levels, float)))
         x = Axis.around((pairs[:, 0] for _, pairs, _ in held), least_span)
         y = Axis.around((values for _, pairs, levels in held for values in (pairs[:, 1], levels)), least_span)
-        chart = Chart(_title(name), x, y, f"Mean of estimate and reference ({unit})", f"Difference ({unit})")
+        chart = Chart(_title(name), x, y, f"Mean of the two ({unit})", f"Difference ({unit})")
         for style, pairs, (bias, lower, upper) in held:
             chart.dots(style + " large" * (len(pairs) < 100), *pairs.T)
             for kind, level in (("thin", bias), ("thin dashed", lower), ("thin dashed", upper)):

@@ -1,0 +1,182 @@
+import numpy as np
+import pytest
+from pytest import approx
+from rosbags.rosbag2 import Writer
+
+from gait_estimation import InputError
+from gait_estimation.body.figure import PELVIS_JOINTS
+from gait_estimation.recordings.bags.definitions import known_types
+from gait_estimation.validation.references import read_references, references_of
+from gait_estimation.validation.references.names import angle_in
+from gait_estimation.validation.references.reference import Reading
+
+KNEE = "right_knee_flexion"
+TIME = np.arange(50) / 100
+DEGREES = 60 * TIME + 5
+
+
+def read(path, legs=("left", "right"), joints=None, **reading):
+    return read_references([path], Reading(joints or {}, **reading), legs)
+
+
+def table(folder, text, name="ref.csv"):
+    (folder / name).write_text(text, encoding="utf-8")
+    return folder / name
+
+
+def rows(*columns, separator=","):
+    return "".join(separator.join(f"{cell:.6f}" for cell in row) + "\n" for row in zip(*columns, strict=True))
+
+
+def joint_states(path, topics):
+    """For each topic, its joints' names. All joints have the same positions."""
+    store = known_types()
+    state, header, stamp = (
+        store.types[name]
+        for name in ("sensor_msgs/msg/JointState", "std_msgs/msg/Header", "builtin_interfaces/msg/Time")
+    )
+    with Writer(path, version=9) as writer:
+        for topic, names in topics.items():
+            connection = writer.add_connection(topic, state.__msgtype__, typestore=store)
+            for step, value in enumerate(np.radians(DEGREES)):
+                message = state(
+                    header(stamp(100, step * 10**7), ""), names, np.full(len(names), value), *np.empty((2, 0))
+                )
+                writer.write(connection, 200 * 10**9 + step, store.serialize_cdr(message, state.__msgtype__))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("left_ankle_dorsiflexion_deg", ("left_ankle_dorsiflexion", 1)),
+        ("Right Knee Flexion/Extension (°)", (KNEE, 1)),
+        ("RKNEE", (KNEE, 1)),
+        ("knee_extension_r", (KNEE, -1)),
+        ("L Ankle Plantar Flexion", ("left_ankle_dorsiflexion", -1)),
+        ("Left Hip Abduction/Adduction", ("left_hip_adduction", -1)),
+        ("Left Hip Internal/External Rotation", ("left_hip_rotation", 1)),
+        ("Left Hip Ext Rot", ("left_hip_rotation", -1)),
+        ("subtalar_angle_l", ("left_ankle_inversion", 1)),
+        ("exo/left_hip_pitch_joint", ("left_hip_flexion", 1)),
+        *(
+            (name, None)
+            for name in ("knee", "left_knee_flexion_std_deg", "knee_angle_r_moment", "LKNEE_Y", "l_hip_roll")
+        ),
+    ],
+)
+def test_names_of_angles(name, expected):
+    assert angle_in(name) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"time,{KNEE}_deg\n" + rows(TIME, DEGREES),
+        "Time (ms),R Knee Angle [rad]\n" + rows(1000 * TIME, np.radians(DEGREES)),
+        "Trial 3\n\nTIME;RIGHT KNEE EXTENSION\ns;deg\n" + rows(TIME, -DEGREES, separator=";").replace(".", ","),
+        "time,knee\n" + rows(TIME, np.radians(DEGREES)),
+    ],
+    ids=["ours", "units", "spreadsheet", "bare"],
+)
+def test_tables_of_angles(tmp_path, text):
+    series = read(table(tmp_path, text), ["right"]).angles[KNEE]
+    assert (series.time, series.values) == (approx(TIME), approx(DEGREES, abs=1e-3))
+
+
+def test_a_chosen_column_and_a_given_rate(tmp_path):
+    path = table(tmp_path, "frame,<b>enc</b>,right_knee\n" + rows(100 * TIME, DEGREES, 0 * TIME))
+    with pytest.raises(InputError, match="--reference-rate"):
+        read(path)
+    reference = read(path, joints={KNEE: "enc"}, rate_hz=100)
+    assert (reference.angles[KNEE].time, reference.angles[KNEE].values) == (approx(TIME), approx(DEGREES))
+    assert reference.origins == [f'{path}: 1 angle; {KNEE} is "<b>enc</b>"; taken as deg']
+
+
+def test_cycles_in_any_order_and_unit(tmp_path):
+    text = "Side,Heel strike (ms),Toe-off (ms)\nR,2100,\nLeft,1500,2200\nright,1000,1600\n"
+    cycles = read(table(tmp_path, text)).cycles
+    assert cycles["right"] == approx(np.array([[1, 1.6, np.nan], [2.1, np.nan, np.nan]]), nan_ok=True)
+    assert cycles["left"][0, :2] == approx([1.5, 2.2])
+    assert len(read(table(tmp_path, "side,heel_strike\nleft,1.0\nleft,2.1\nleft,3.2\n")).cycles["left"]) == 3
+
+
+def test_speeds_in_windows_or_over_time(tmp_path):
+    assert read(table(tmp_path, "start,end,Speed (km/h)\n1,5,3.6\n5,9,\n")).speeds == approx(np.array([[1, 5, 1]]))
+    time = np.arange(150) / 10
+    speeds = read(table(tmp_path, "time,belt speed\n" + rows(time, time // 5 * 0.5))).speeds
+    assert speeds == approx(np.array([[5, 9.9, 0.5], [10, 14.9, 1]]))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time,a,b\n" + rows(TIME, TIME, TIME), "no angle, heel strike or speed"),
+        ("time,r_knee,right_knee\n" + rows(TIME, TIME, TIME), "both look like"),
+        ("time,r_knee (mm)\n" + rows(TIME, TIME), "unknown unit"),
+        ("time,r_knee (rad)\n" + rows(TIME, DEGREES), "Is that its unit"),
+        ("time,r_knee\n" + 2 * rows(TIME, DEGREES), "time goes back"),
+        ("side,heel_strike,toe_off\nleft,1000,1600\n", "name the unit"),
+        ("heel_strike,toe_off\n1.0,1.6\n", 'no column "side"'),
+        ("start,end,speed\n1,5,120\n", "too fast"),
+        ("start,end,speed\n5,1,1.2\n", "does not end after"),
+    ],
+    ids=lambda value: value if "\n" not in value else "",
+)
+def test_refusals_name_the_file_and_the_cause(tmp_path, text, cause):
+    with pytest.raises(InputError, match=f"ref.csv: .*{cause}"):
+        read(table(tmp_path, text))
+
+
+def test_a_motion_names_its_convention(tmp_path):
+    text = "walk\ninDegrees=yes\nendheader\ntime\tknee_angle_r\n" + rows(TIME, -DEGREES, separator="\t")
+    reference = read(table(tmp_path, text, "ik.mot"))
+    assert reference.angles[KNEE].values == approx(DEGREES)
+    assert "knee flexion negative" in reference.origins[0]
+
+
+def test_a_real_motion(shared):
+    angles = read(shared / "formats/opensim/subject01_walk1_ik.mot").angles
+    assert len(angles) == 12
+    assert angles[KNEE].values[0] == approx(55.246, abs=1e-3)
+
+
+def test_encoders_on_their_stamps_and_never_our_own_figure(tmp_path):
+    ours = {"/gait/joint_states": [KNEE, *PELVIS_JOINTS]}
+    bag = joint_states(tmp_path / "both", ours | {"/exo/joint_states": ["motor_1", "knee_joint"]})
+    series = read(bag, ["right"]).angles[KNEE]
+    assert (series.time, series.values) == (approx(100 + TIME), approx(DEGREES))
+    assert list(read(bag, joints={"left_hip_flexion": "motor"}).angles) == ["left_hip_flexion"]
+    with pytest.raises(InputError, match=r'"motor_1", "knee_joint".*--joint'):
+        read(bag)
+    with pytest.raises(InputError, match="our own estimates"):
+        read(joint_states(tmp_path / "ours", ours))
+
+
+def test_one_of_several_topics(tmp_path):
+    bag = joint_states(tmp_path / "bag", {"/a": ["left_knee"], "/ab": ["right_knee"]})
+    with pytest.raises(InputError, match="--topic"):
+        read(bag)
+    assert list(read(bag, topic="a").angles) == ["left_knee_flexion"]
+
+
+def test_a_folder_says_which_zeros_it_trusts(tmp_path):
+    table(tmp_path, f"time,{KNEE},right_hip_flexion\n" + rows(TIME, DEGREES, DEGREES), "reference_angles.csv")
+    table(tmp_path, '{"absolute": ["knee_flexion"]}', "info.json")
+    reference = read(tmp_path)
+    assert reference.trusted_zeros.intersection(reference.angles) == {KNEE}
+    table(tmp_path, '{"absolute": "all"}', "info.json")
+    with pytest.raises(InputError, match=r"info\.json"):
+        read(tmp_path)
+
+
+def test_recordings_are_paired_by_name_or_else_in_order(tmp_path):
+    (tmp_path / "ik").mkdir()
+    a, b, x, y, own_a, own_b = (
+        table(tmp_path, "", name) for name in ("a.csv", "b.csv", "x.mot", "y.mot", "ik/a.mot", "ik/b.mot")
+    )
+    assert references_of(b, [a, b], [x, y]) == [y]
+    assert references_of(b, [a, b], [own_b, own_a]) == references_of(b, [a, b], [tmp_path / "ik"]) == [own_b]
+    assert references_of(a, [a], [x, y]) == [x, y]
+    with pytest.raises(InputError, match="no reference is named b"):
+        references_of(b, [a, b], [own_a])
