@@ -100,7 +100,7 @@ def _trimmed(row: list[str]) -> list[str]:
 
 def _is_data(row: Sequence[str]) -> bool:
     """References such as `left,1.02,1.61` hold text too."""
-    texts = sum(kind_of(cell) == "text" and cell.lower() not in _SIDE_CELLS for cell in row)
+    texts = sum(kind_of(cell) == "text" and cell.translate(FULL_WIDTH).lower() not in _SIDE_CELLS for cell in row)
     return len(row) > 1 and _values(row) > texts and not row[0].endswith(":")
 
 

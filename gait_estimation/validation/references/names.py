@@ -87,7 +87,7 @@ def guessed_unit(values: Floats) -> str:
 
 def angles_of(place: object, time: Floats, degrees: Mapping[str, Floats]) -> Reference:
     """Leaves out rows without a time of their own, and angles without a value."""
-    latest = np.fmax.accumulate(np.append(-np.inf, time))[:-1]
+    latest = np.fmax.accumulate(np.append(-np.inf, np.where(np.isfinite(time), time, np.nan)))[:-1]
     rising = np.isfinite(time) & (time > latest)
     if (back := time < latest).any():
         row = int(back.argmax())

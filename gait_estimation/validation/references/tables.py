@@ -1,6 +1,8 @@
 """References in tables: angles, gait cycles or speeds, told apart by their columns."""
 
 import re
+import unicodedata
+from array import array
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -65,7 +67,7 @@ def _cycles(table: Table, legs: Collection[str]) -> Reference:
     held = [column for column in columns if column is not None]
     side = next((n for n, name in enumerate(table.names) if _bare(name) in ("side", "leg", "foot", "context")), None)
     if side is not None:
-        rows = table.read([*held, side], {side: lambda cell: SIDES.index(str(segment_in(cell)[0]))})
+        rows = table.read([*held, side], {side: _side_number})
     elif len(legs) == 1:
         rows = np.insert(table.read(held), len(held), SIDES.index(*legs), axis=1)
     else:
@@ -89,6 +91,11 @@ def _cycles(table: Table, legs: Collection[str]) -> Reference:
     counts = " and ".join(f"{len(own)} {name}" for name, own in reference.cycles.items())
     reference.origins.append(f"{table.path}: {counts} cycles")
     return reference
+
+
+def _side_number(cell: str) -> int:
+    """Raises ValueError for a cell that names no side, which the table then reports."""
+    return SIDES.index(segment_in(unicodedata.normalize("NFKC", cell))[0] or "")
 
 
 def _speed_column(table: Table) -> tuple[int, float] | None:
@@ -139,9 +146,11 @@ def _timed(table: Table, columns: Sequence[int], reading: Reading) -> tuple[Floa
         clock = find_clock(table, OTHER, reading.rate_hz)
     except InputError as error:
         raise InputError(str(error).replace("--rate HZ", "--reference-rate HZ")) from error
-    batches = list(clock.timed(table, columns, {}))
-    times = np.concatenate([np.empty(0), *(time for time, _ in batches)])
-    return times, np.concatenate([np.empty((0, len(columns))), *(rows for _, rows in batches)])
+    times, values = array("d"), array("f")  # an hour of 18 angles at 200 Hz takes 58 MB so
+    for time, rows in clock.timed(table, columns, {}):
+        times.frombytes(time.tobytes())
+        values.frombytes(rows.astype(np.float32).tobytes())
+    return np.asarray(times), np.asarray(values).reshape(-1, len(columns))
 
 
 def _bare(name: str) -> str:

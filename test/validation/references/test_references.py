@@ -89,12 +89,12 @@ def test_a_chosen_column_and_a_given_rate(tmp_path):
     with pytest.raises(InputError, match="--reference-rate"):
         read(path)
     reference = read(path, joints={KNEE: "enc"}, rate_hz=100)
-    assert (reference.angles[KNEE].time, reference.angles[KNEE].values) == (approx(TIME), approx(DEGREES))
+    assert (reference.angles[KNEE].time, reference.angles[KNEE].values) == (approx(TIME), approx(DEGREES, abs=1e-4))
     assert reference.origins == [f'{path}: 1 angle; {KNEE} is "<b>enc</b>"; taken as deg']
 
 
 def test_cycles_in_any_order_and_unit(tmp_path):
-    text = "Side,Heel strike (ms),Toe-off (ms)\nR,2100,\nLeft,1500,2200\nright,1000,1600\n"
+    text = "Side,Heel strike (ms),Toe-off (ms)\n\uff32,2100,\nLeft,1500,2200\nright,1000,1600\n"
     cycles = read(table(tmp_path, text)).cycles
     assert cycles["right"] == approx(np.array([[1, 1.6, np.nan], [2.1, np.nan, np.nan]]), nan_ok=True)
     assert cycles["left"][0, :2] == approx([1.5, 2.2])
