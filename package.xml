@@ -31,7 +31,6 @@
 
   <!-- The other libraries in setup.py are absent or too old in Ubuntu: see docs/install.md. -->
   <exec_depend>python3-jinja2</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-serial</exec_depend>

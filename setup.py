@@ -55,7 +55,6 @@ setup(
     install_requires=[
         "jinja2>=3.0",
         "lz4>=4",
-        "matplotlib>=3.5",
         "mcap>=1.5",
         "numba>=0.59",
         "numpy>=1.26",

@@ -24,7 +24,7 @@ INVERTED_R = -0.7
 LEAST_MOVING_DEG = 3.0  # SD of a reference, below which a correlation says little
 CLEARLY_BETTER = 3.0  # times less misfit, at another offset or on the other leg
 GOOD_FIT = 0.9
-NOTICEABLE_OFFSET_S = 0.03  # a smaller one may be the estimator's own lag
+NOTICEABLE_OFFSET_S = {"angles": 0.03, "heel strikes": 0.1}  # a smaller one may be the estimator's own error
 LEAST_CYCLES = 3  # of a reference, for the curves to follow its cycles and not ours
 NOTICEABLE_OUTSIDE_S = 1.0
 
@@ -92,7 +92,7 @@ class Comparison:
         self.start, self.end = first + self._matching.start_s, min(first + self._matching.end_s, last)
         if self.start >= self.end:
             raise InputError(
-                f"{self._place}: lasts {last - first:.1f} s, so --from {self._matching.start_s:g} is late."
+                f"{self._place}: lasts {last - first:.1f} s, and --from {self._matching.start_s:g} lies after its end."
             )
         if self.reference:
             self._align(track)
@@ -142,7 +142,11 @@ class Comparison:
 
     def _check_clock(self, track: Track) -> None:
         found = find_offset(track, self.reference)
-        if found and abs(found.offset_s) > NOTICEABLE_OFFSET_S and _clearly_better(found.fit, found.fit_as_given):
+        if (
+            found
+            and abs(found.offset_s) > NOTICEABLE_OFFSET_S[found.basis]
+            and _clearly_better(found.fit, found.fit_as_given)
+        ):
             self.warn(
                 f"The clocks seem to differ: the {found.basis} fit with r = {found.fit:.2f} at an offset of "
                 f"{self.offset_s + found.offset_s:+.3f} s, and with {found.fit_as_given:.2f} as scored. "

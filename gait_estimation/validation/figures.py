@@ -68,7 +68,7 @@ FIGURES = {
         Figure("left", "Left", "", 1, "Mean over the left leg's strides."),
         Figure("left_sd", "SD", "", 1, "Between those strides."),
         Figure("left_strides", "Strides", "", 0, "That were measured.", summed=True),
-        Figure("right", "Right", "", 1, "The same of the right leg."),
+        Figure("right", "Right", "", 1, "Mean over the right leg's strides."),
         Figure("right_sd", "SD", "", 1, ""),
         Figure("right_strides", "Strides", "", 0, "", summed=True),
         Figure("symmetry_pct", "Symmetry index", "%", 1, "Left less right, over their mean. 0 is symmetric."),

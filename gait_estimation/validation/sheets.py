@@ -62,6 +62,8 @@ def _sheet(study: Study, table: str, rows: list[Row], figures: Sequence[Figure],
         if not number or any(trial.runs[number].tables[table] != trial.runs[0].tables[table] for trial in trials)
     ]
     rows = [row for row in rows if row["method"] in differing]
+    if table == "gait":  # of one leg, it has no use for the other's columns
+        figures = [figure for figure in figures if any(row[figure.key] is not None for row in rows)]
     keys = ["set"] * (study.by_set and len(trials) > 1) + ["method"] * (len(differing) > 1)
     cells = [[label(row), *(row[key] for key in keys), *(_cell(row, figure) for figure in figures)] for row in rows]
     if table == "gait" and "method" in keys:  # most of its measures depend on one stage alone

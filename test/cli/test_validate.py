@@ -174,7 +174,7 @@ def test_the_manual_names_every_option_and_figure():
     assert [name for name in (*flags, *keys) if not re.search(rf"`{name}[` ]", manual)] == []
 
 
-@pytest.mark.parametrize("name", ["geneva-1", "shortwalk-young2", "bogota-patient3"])
+@pytest.mark.parametrize("name", ["geneva-3", "shortwalk-young2", "bogota-patient3"])
 def test_agreement_with_the_scorer_of_the_real_recordings(shared, tmp_path, name):
     pd = pytest.importorskip("pandas")
     folder, scorer = shared / "recordings" / name, runpy.run_path(str(shared / "score.py"))

@@ -69,7 +69,7 @@ def _cycles(table: Table, legs: Collection[str]) -> Reference:
     if side is not None:
         rows = table.read([*held, side], {side: _side_number})
     elif len(legs) == 1:
-        rows = np.insert(table.read(held), len(held), SIDES.index(*legs), axis=1)
+        rows = np.insert(table.read(held), len(held), SIDES.index(next(iter(legs))), axis=1)
     else:
         raise InputError(f'{table.path}: has no column "side". Add one that says left or right.')
     cycles = np.full((len(rows), 3), np.nan)

@@ -94,9 +94,9 @@ class Chart:
         self.marks.append((f"bar {style}", path))
 
     def _points(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        return np.round(np.column_stack([self.x.share(x) * self.width, (1 - self.y.share(y)) * HEIGHT]))
+        return np.column_stack([self.x.share(x) * self.width, (1 - self.y.share(y)) * HEIGHT]).round()
 
 
 def _path(points: Floats) -> str:
     steps = " ".join(map(str, np.diff(points, axis=0).astype(int).ravel().tolist())).replace(" -", "-")
-    return f"M{points[0, 0]:.0f} {points[0, 1]:.0f}l{steps or '0 0'}"
+    return f"M{points[0, 0]:.0f} {points[0, 1]:.0f}l{steps or '.1 0'}"

@@ -52,6 +52,12 @@ class Plots:
         # With nothing else to tell apart, the two legs share a chart.
         self.sides_together = len(sketch.layers) == 1 and not sketch.reference.bands
 
+    def first_cursor_s(self) -> float:
+        """After the traces' start: where the part that shows first, and that is printed, has most to see."""
+        known = np.sum([np.isfinite(values) for _, layer in self._layers for values in layer.traces.values()], axis=0)
+        length = float(np.ptp(self.times))
+        return min(self.times[known.argmax()] - self.times[0] + SHOWN_S / 4, max(length - SHOWN_S / 2, length / 2))
+
     def traces(self) -> Iterator[Chart]:
         x = Axis.over(self.times[0], self.times[-1], 5 * self.zoom)
         for name in _by_plane(name for _, layer in self._methods for name in layer.traces):
@@ -80,10 +86,10 @@ class Plots:
                 side = each.partition("_")[0]
                 if self.sides_together or each == name:
                     _draw_band(chart, side if self.sides_together else style, 100 * SHARES, band)
-                    counts += [str(band.count)] * (style != "reference")
+                    counts += [str(band.cycles)] * (style != "reference")
                     lift = self._sketch.toe_off_pct.get(side, np.nan)
                     chart.line(f"guide {side * self.sides_together}", [lift, lift], [y.low, y.high])
-            chart.remark = f"{', '.join(counts)} strides"
+            chart.remark = f"{' / '.join(counts) if len(set(counts)) > 1 else counts[0]} strides"
             yield chart
 
     def agreement(self) -> Iterator[Chart]:

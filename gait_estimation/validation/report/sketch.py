@@ -27,7 +27,7 @@ BINS = 300  # of the time line
 class Band(NamedTuple):
     mean: Floats
     sd: Floats
-    count: int
+    cycles: int
 
     @classmethod
     def of(cls, rows: Floats) -> "Band":
