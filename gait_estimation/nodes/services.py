@@ -50,7 +50,7 @@ def offer_services(nodes: Mapping[str, GaitNode], pipeline: Pipeline) -> None:
         host.create_service(Trigger, f"{name}/_{action}", partial(_act, host, partial(act, pipeline)))
     if name == FRONT:
         names = [FRONT, *(other for other in OUTPUTS if other not in nodes)]
-        clients = {
+        clients: dict[str, dict[str, Any]] = {
             action: {
                 name: host.create_client(Trigger, f"{name}/_{action}")
                 for name in (names if action in FOR_EVERY_PIPELINE else [FRONT])

@@ -1,8 +1,9 @@
 """Starting ROS, and running nodes at the least cost that this distribution allows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from threading import Event
+from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
@@ -13,8 +14,10 @@ from rclpy.task import Future
 
 try:
     from rclpy.experimental import EventsExecutor  # half the CPU, and it keeps the order of arrival
+
+    _new_executor: Callable[[], Executor] = EventsExecutor
 except ImportError:  # Humble
-    EventsExecutor = None
+    _new_executor = SingleThreadedExecutor
 
 STEADY = Clock(clock_type=ClockType.STEADY_TIME)  # for timers that must run whatever /clock does
 ENDING_CHECK_S = 0.1
@@ -35,15 +38,12 @@ def ros(arguments: Sequence[str] = ()) -> Iterator[None]:
 
 def keeps_order() -> bool:
     """Whether callbacks of different topics run in the order in which their messages arrived."""
-    return EventsExecutor is not None
-
-
-def new_executor() -> Executor:
-    return EventsExecutor() if keeps_order() else SingleThreadedExecutor()
+    return _new_executor is not SingleThreadedExecutor
 
 
 def spin(nodes: Sequence[Node], until: Event) -> None:
-    executor, ended = new_executor(), Future()
+    executor = _new_executor()
+    ended: Any = Future()
 
     def check() -> None:  # Python also gets its chance here to handle a signal
         if until.is_set() and not ended.done():
