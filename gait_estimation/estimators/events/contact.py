@@ -40,8 +40,9 @@ STATE = np.dtype(
     + [
         (name, "f8")
         for name in (
-            *("time", "age", "load", "step", "noise", "lagged", "floor", "span", "peak", "touch", "changed"),
-            *("stance_s", "swing_s", "fall", "steepest", "low", "low_since", "centre", "first_centre", "roll"),
+            *("time", "age", "load", "step", "noise", "lagged", "floor", "span"),
+            *("peak", "touch", "changed", "stance_s", "swing_s", "fall", "steepest", "low"),
+            *("low_since", "centre", "first_centre", "roll"),
         )
     ],
     align=True,
@@ -174,7 +175,7 @@ def _lift(s: Record, load: float, time: float, dt: float) -> float:
     elif (
         load < s.floor + RESIDUE * min(s.span, s.peak - s.floor) and max(s.fall, MIN_FALL * EASED) < EASED * s.steepest
     ):
-        when = time - SLOPE_S
+        when, s.floor = time - SLOPE_S, load
     elif (
         time - s.low_since > FLAT_S
         and load < s.floor + HIGHEST_FLOOR * s.span

@@ -56,8 +56,13 @@ class Leg:
                 reports[ON_INSOLE] = self._insole[self._kind]
             awaited = [witness for witness in sound if witness != ON_THIGH and witness not in reports]
             patience = FOOT_WAIT_S if ON_FOOT in awaited or ON_INSOLE in awaited else WAIT_S
-            if ON_INSOLE in reports or not awaited or now - self._opened > patience:
+            if ON_INSOLE in reports or not awaited:
                 self._announce(now)
+            elif now - self._opened > patience:
+                if self._kind == TOE_OFF and ON_FOOT in awaited:
+                    reports.clear()  # a shank also moves over a planted foot
+                else:
+                    self._announce(now)
         news, self._news = self._news, []
         return news
 

@@ -16,7 +16,7 @@ from gait_estimation.body.segments import GRAVITY
 NOTHING, LIFTED, LANDED = range(3)
 
 SMOOTH_S = 0.005  # makes fast, noisy and repeated readings alike; its delay is taken off each event
-MIN_SPEED = 0.3  # m/s; a paretic foot in the slowest walk exceeds it, and a shuffle does not reach it
+MIN_SPEED = 0.3  # m/s; a paretic foot in the slowest walk exceeds it
 LIFT_SPEED = 0.35  # of the last swing's peak; the speed errs by less, even after a hard landing
 PACE_S = 2.0  # the memory of that peak
 START_SPEED = 0.1  # m/s; the foot has begun to move
@@ -37,6 +37,7 @@ UNLOAD_S = 0.1  # a foot with no push-off is raised up to this long before it mo
 LIFT_SHARE = 0.63  # of that peak: the rate collapses as the toes lose the ground
 FOOT_LANDING_SPEED, SHANK_LANDING_SPEED = 0.4, 0.5  # of the swing's peak speed; a faster leg is still in the air
 HALTED_SPEED = 0.1  # of the same; a foot can now land with its toes still rising, as on stairs
+DRAWN_BACK = 0.35  # m/s; a foot in the air does not go backward this fast
 JOLT_S = 0.015  # a jolt is the rise of the upward acceleration within about this time; the swing's own is slower
 FOOT_JOLT, SHANK_JOLT = 3.0, 0.7  # m/s²: it has begun
 HARD_FOOT_JOLT, HARD_SHANK_JOLT = 6.0, 1.5  # m/s²: it can only be the ground
@@ -45,17 +46,18 @@ MIN_SLAP = 1.0  # rad/s; only the ground brings the toes down faster than this a
 BRAKING_SHARE = 0.25  # of the foot's peak braking: it ends as the heel meets the ground
 RETRACTION_SHARE = 0.3  # of the shank's peak angular acceleration backward, which the ground ends too
 JOLT_WAIT_S = 0.12  # after the retraction; a soft landing has no jolt
-MIN_LENGTH = 0.12  # m; a shorter swing has not ended before its usual time
+MIN_LENGTH = 0.1  # m; a shorter swing has not ended before its usual time, and is a shuffle if it ends then
 MIN_SWING_S, USUAL_SWING_S, MAX_SWING_S = 0.15, 0.4, 2.0
 
 SWING = np.dtype(
-    [("swinging", "?"), ("armed", "?")]
+    [("swinging", "?"), ("armed", "?"), ("shuffling", "?")]
     + [
         (name, "f8")
         for name in (
-            *("time", "event", "landed", "lifted", "rate", "forward", "upward", "velocity", "speed", "activity"),
-            *("travel", "moving_since", "push_off", "push_off_at", "lift", "top_speed", "top_rate", "effort"),
-            *("top_effort", "jolt", "eased_at", "jolted_at", "calmest", "length", "sideways", "active_at", "rested_at"),
+            *("time", "event", "landed", "lifted", "rate", "forward", "upward", "velocity"),
+            *("speed", "activity", "travel", "moving_since", "push_off", "push_off_at", "lift", "top_speed"),
+            *("top_rate", "effort", "top_effort", "jolt", "eased_at", "jolted_at", "calmest", "length"),
+            *("sideways", "active_at", "rested_at"),
         )
     ],
     align=True,
@@ -64,7 +66,7 @@ SWING = np.dtype(
 
 @kernel
 def restart_swing(s: Record, time: float) -> None:
-    s.swinging = s.armed = False
+    s.swinging = s.armed = s.shuffling = False
     s.velocity = s.sideways = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = s.jolt = 0.0
     s.time = s.moving_since = s.rested_at = time
     s.landed = s.lift = -math.inf
@@ -81,6 +83,9 @@ def follow_swing(s: Record, is_foot: bool, time: float, gyr: Vec, acc: Vec, orie
         return _lift(s, time - SMOOTH_S, dt, before[0])
     s.top_speed, s.top_rate = max(s.top_speed, s.speed), min(s.top_rate, s.rate)
     s.length += s.speed * dt
+    if s.shuffling and s.length > MIN_LENGTH:
+        s.shuffling, s.event = False, s.lifted
+        return LIFTED
     if is_foot:
         return _foot_landing(s, time - SMOOTH_S, dt, before[1])
     return _shank_landing(s, time - SMOOTH_S, dt, before[0], before[1])
@@ -151,16 +156,17 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
     s.swinging, s.lifted, s.top_speed = True, s.event, s.speed
     s.top_rate = s.effort = s.top_effort = s.length = 0.0
     s.eased_at, s.jolted_at = math.inf, -math.inf
-    return LIFTED
+    return NOTHING if s.shuffling else LIFTED
 
 
 @kernel
 def _foot_landing(s: Record, time: float, dt: float, jolt_before: float) -> int:
-    """Once the foot is slow and its toes fall: a hard jolt, a slap or the end of the braking shows it."""
+    """Once the foot is slow and its toes fall: a hard jolt, a slap, a pull backward or the end of braking shows it."""
     ready = s.speed < (FOOT_LANDING_SPEED if s.rate > 0 else HALTED_SPEED) * s.top_speed
     when = math.inf
     if _watch(s, time, dt, ready, -s.forward, BRAKING_SHARE, jolt_before, FOOT_JOLT):
-        when = time if s.jolt > HARD_FOOT_JOLT or s.rate > max(MIN_SLAP, -s.top_rate) else s.eased_at
+        drawn_back = s.rate > 0 and s.speed < -DRAWN_BACK
+        when = time if drawn_back or s.jolt > HARD_FOOT_JOLT or s.rate > max(MIN_SLAP, -s.top_rate) else s.eased_at
         if when - s.jolted_at < ONSET_S:
             when = min(when, s.jolted_at)
     return _land(s, time, when)
@@ -206,4 +212,5 @@ def _land(s: Record, time: float, when: float) -> int:
         return NOTHING
     s.event = s.landed = min(when, time)
     s.swinging, s.armed, s.push_off, s.calmest = False, False, 0.0, math.inf
-    return LANDED
+    announced, s.shuffling = not s.shuffling, s.length < MIN_LENGTH
+    return LANDED if announced else NOTHING

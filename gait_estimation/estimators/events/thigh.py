@@ -21,8 +21,9 @@ MIN_FLEXION = 0.035  # rad since the thigh was farthest back
 MIN_EXTENSION = 0.12  # rad since the landing; less is the knee giving under the load
 PAUSE_S = 1.0  # after this long on the ground, a step needs no extension before it
 FASTER = 1.05  # walking forward, the thigh flexes faster than it has extended; walking backward, slower
+MAX_STRIDE_S = 3.0
 MOVING_RATE = 0.15  # rad/s
-MAX_FLEXING = 0.56  # of the time that it moves in a stride; more, and the flexion is the stance of a backward step
+MAX_FLEXING = 0.35  # of a stride, before the peak rate; a longer flexion is the stance of a backward step
 MAX_LIFT_PITCH = 0.9  # rad; a thigh that is raised further as it flexes fastest is sitting down or squatting
 SPEED_S = 0.5  # the memory of the sensor's speed
 SLOWED = 0.35  # of the peak rate: the flexion is ending
@@ -39,19 +40,9 @@ THIGH_SWING = np.dtype(
     + [
         (name, "f8")
         for name in (
-            *("time", "event", "landed", "lifted", "rate", "angle", "back", "front", "extension", "extension_rate"),
-            *(
-                "forward",
-                "speed",
-                "peak",
-                "peak_at",
-                "upward",
-                "rising_since",
-                "jolt",
-                "extending_since",
-                "flexed",
-                "moved",
-            ),
+            *("time", "event", "landed", "lifted", "rate", "angle", "back", "front"),
+            *("extension", "extension_rate", "forward", "speed", "peak", "peak_at", "upward", "rising_since"),
+            *("jolt", "extending_since", "extended_at"),
         )
     ],
     align=True,
@@ -61,7 +52,7 @@ THIGH_SWING = np.dtype(
 @kernel
 def restart_thigh(s: Record, time: float) -> None:
     s.swinging = s.backward = False
-    s.flexed = s.moved = 0.0
+    s.lifted, s.extended_at = -math.inf, time
     s.rate = s.angle = s.back = s.front = s.extension = s.extension_rate = s.speed = s.peak = s.upward = s.jolt = 0.0
     s.time, s.landed, s.forward = time, time - JOLT_S, 0.0
 
@@ -78,9 +69,8 @@ def follow_thigh(s: Record, time: float, gyr: Vec, acc: Vec, orientation: Mat) -
     upward = s.upward + share * (acc[2] - GRAVITY * up[2] - s.upward)
     if upward <= s.upward:
         s.rising_since = time
-    if abs(s.rate) > MOVING_RATE:
-        s.moved += dt
-        s.flexed += dt if s.rate < 0 else 0.0
+    if s.rate > MOVING_RATE:
+        s.extended_at = time
     s.time, s.upward = time, upward
     found = _landing(s, time) if s.swinging else _lift(s, time, dt, math.asin(min(1.0, max(-1.0, up[0]))))
     return NOTHING if s.backward else found
@@ -102,8 +92,8 @@ def _lift(s: Record, time: float, dt: float, pitch: float) -> int:
     past_peak = MIN_RATE < -s.rate < PEAK_SHARE * s.peak and s.angle - s.back > MIN_FLEXION
     if not (ready and fast and past_peak and s.speed > 0 and pitch < MAX_LIFT_PITCH):
         return NOTHING
-    s.backward = time - s.landed < 2 * PAUSE_S and s.flexed > MAX_FLEXING * s.moved
-    s.swinging, s.front, s.flexed, s.moved = True, s.angle, 0.0, 0.0
+    s.backward = time - s.lifted < MAX_STRIDE_S and s.peak_at - s.extended_at > MAX_FLEXING * (time - s.lifted)
+    s.swinging, s.front = True, s.angle
     s.event = s.lifted = s.extending_since = s.peak_at - SMOOTH_S
     return LIFTED
 

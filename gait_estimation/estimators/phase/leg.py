@@ -45,7 +45,9 @@ class LegPhase(ABC):
             rhythm.end()
         elif source is not VALID:
             rhythm.interrupt()
-        if time > rhythm.deadline:
+        if sources.status[1 - self.side] is not VALID:
+            rhythm.other_deadline = math.inf
+        if time > rhythm.deadline or time > rhythm.other_deadline:
             rhythm.locked = False
         if source is VALID and rhythm.locked and (aim := self.aim(time)):
             return self._advance(time, *aim)

@@ -34,6 +34,7 @@ class Rhythm:
         self.strike = -math.inf  # the last heel strike
         self.next_strike = math.inf
         self.deadline = -math.inf  # for this leg's next event
+        self.other_deadline = math.inf  # for the other leg's toe-off, if that has been keeping the rhythm
         self.period = 1.0  # s; that of the coming stride
         self._measured = 1.0  # s; that of the last strides
         self._drift = 0.0  # the share by which each stride has lately outlasted them
@@ -61,7 +62,7 @@ class Rhythm:
             self._follow_pace(time - self._times[landmark], time)
         if landmark == STRIKE:
             self._end_stride(time)
-        self._times[landmark] = time
+        self._times[landmark], self.other_deadline = time, math.inf
         if landmark in (STRIKE, OTHER_STRIKE) and abs(self._times[STRIKE] - self._times[OTHER_STRIKE]) < TOGETHER_S:
             self.locked = False
         if own:
@@ -69,8 +70,8 @@ class Rhythm:
         if self.locked:
             self._expect(landmark, time)
 
-    def _is_of_rhythm(self, duration: float, period: float) -> bool:
-        return period / MAX_CHANGE < duration < period * MAX_CHANGE
+    def _is_of_rhythm(self, duration: float) -> bool:
+        return self.period / MAX_CHANGE < duration < self.period * MAX_CHANGE
 
     def _resume(self, landmark: int, time: float) -> None:
         self._interrupted = False
@@ -86,7 +87,7 @@ class Rhythm:
             self._times[LIFT] = self.strike + self._places[LIFT] * self.period
 
     def _follow_pace(self, measured: float, time: float) -> None:
-        if self._is_of_rhythm(measured, self.period):
+        if self._is_of_rhythm(measured):
             landmarks = sum(time - seen < MAX_CHANGE * self.period for seen in self._times)
             gain, change = 1 - (1 - PERIOD_GAIN) ** (1 / landmarks), measured / self._measured - 1
             self._measured *= 1 + gain * change
@@ -96,9 +97,9 @@ class Rhythm:
     def _end_stride(self, time: float) -> None:
         duration, swing = time - self.strike, time - self._times[LIFT]
         whole = MIN_STRIDE_S < duration < MAX_STRIDE_S and SWING_SHARES[0] < swing / duration < SWING_SHARES[1]
-        usual = self._is_of_rhythm(duration, self.period)
+        usual = self._is_of_rhythm(duration)
         # One odd stride in a walk is a stumble or a step that was not found. It takes two to make a new rhythm.
-        believed = usual or time - self._held_at > MEMORY_S or self._is_of_rhythm(duration, self._last_stride)
+        believed = usual or time - self._held_at > MEMORY_S or abs(self._last_stride / duration - 1) < ASTRAY
         if whole and believed:
             if not (self.locked and usual):
                 self.period = (duration + self.period) / 2 if usual and time - self._held_at < MEMORY_S else duration
@@ -122,4 +123,7 @@ class Rhythm:
             change = foretold - self.next_strike
             self.next_strike += TRUST * (change if landmark == LIFT else _within(change, ODD * period))
         awaited = self.next_strike - (0.0 if self.swinging else (1 - self._places[LIFT]) * period)
-        self.deadline, self._held_at = awaited + min(GRACE * period, MAX_GRACE_S), time
+        grace = min(GRACE * period, MAX_GRACE_S)
+        self.deadline, self._held_at = awaited + grace, time
+        if landmark == STRIKE and time - period < self._times[OTHER_LIFT] < self._times[OTHER_STRIKE]:
+            self.other_deadline = time + self._places[OTHER_LIFT] * period + grace
