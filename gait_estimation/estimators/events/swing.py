@@ -31,6 +31,7 @@ REST_S = 0.2  # a segment that is calm for this long has landed, whatever its sp
 SETTLE_S = 0.5  # and for this time while it grows ever calmer: a brisk foot never quite rests
 MAX_ACTIVITY = 30.0  # times that of rest; an impact must not be remembered for long
 TRAVEL_S = 0.5  # the memory of which way the leg has been going
+MIN_TRAVEL = 0.06  # m, forward within that memory; a heel that rises on the spot moves its sensor less
 PUSH_OFF_S = 0.4  # the memory of the push-off's peak rate
 MIN_PUSH_OFF = 0.5  # rad/s
 UNLOAD_S = 0.1  # a foot with no push-off is raised up to this long before it moves forward
@@ -143,7 +144,7 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
     elif s.rate < LIFT_SHARE * s.push_off and s.lift < s.push_off_at:
         s.lift = _passed(time, dt, rate_before, s.rate, LIFT_SHARE * s.push_off)
     least = max(MIN_SPEED, LIFT_SPEED * s.top_speed * math.exp((s.landed - time) / PACE_S))
-    if not s.armed or s.speed < least or s.travel < 0:
+    if not s.armed or s.speed < least or s.travel < MIN_TRAVEL:
         return NOTHING
     if s.push_off > MIN_PUSH_OFF and s.lift > s.moving_since - MIN_SWING_S:
         s.event = s.lift

@@ -97,7 +97,7 @@ class Rhythm:
     def _end_stride(self, time: float) -> None:
         duration, swing = time - self.strike, time - self._times[LIFT]
         whole = MIN_STRIDE_S < duration < MAX_STRIDE_S and SWING_SHARES[0] < swing / duration < SWING_SHARES[1]
-        usual = self._is_of_rhythm(duration)
+        usual = self._is_of_rhythm(duration) if self.locked else abs(duration / self.period - 1) < GRACE
         # One odd stride in a walk is a stumble or a step that was not found. It takes two to make a new rhythm.
         believed = usual or time - self._held_at > MEMORY_S or abs(self._last_stride / duration - 1) < ASTRAY
         if whole and believed:
