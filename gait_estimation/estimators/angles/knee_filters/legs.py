@@ -31,7 +31,8 @@ STRIDE_S = (0.5, 3.0)  # from running to the slowest walk
 LATE = 1.4  # strides; a swing that is this late has been missed, and the wearer has stopped
 POSTURE_STRIDES = 10  # the mean posture is taken from so many strides, and then held
 DEPARTURE_S = 0.5  # smoothing of the difference between the filter's knee flexion and gravity's
-MAX_DEPARTURE = math.radians(8)  # beyond it the filter has lost the knee, as when a gyroscope's walker sits down
+MAX_DEPARTURE = math.radians(8)  # beyond it the filter has lost the knee, as on stairs or when the wearer sits down
+MAX_ERROR = math.radians(12)  # the same, unsmoothed
 PAUSE_S = 0.5  # and is not valid for so long
 SPREAD_S = 2.0  # the same difference's mean square, over about two strides, enters the standard deviation
 MODEL_STD = (math.radians(2.5), math.radians(4.0), math.radians(6.0))  # skin, and crosstalk between the planes
@@ -204,7 +205,7 @@ def _check(leg: Record, dt: float) -> None:
     """Gravity corrects nothing here: it only says how far to trust the filter."""
     error = wrapped(leg.angles[1, PITCH] - leg.angles[0, PITCH] - leg.inclination[1, PITCH] + leg.inclination[0, PITCH])
     leg.departure += (error - leg.departure) * min(dt / DEPARTURE_S, 1.0)
-    if abs(leg.departure) < MAX_DEPARTURE and abs(error) < 2 * MAX_DEPARTURE:
+    if abs(leg.departure) < MAX_DEPARTURE and abs(error) < MAX_ERROR:
         leg.spread += (error * error - leg.spread) * min(dt / SPREAD_S, 1.0)
     else:
         leg.status = SETTLING
