@@ -60,7 +60,11 @@ def _build(prefix: Path) -> None:
     print(f"Building the ROS messages, once, in {prefix} (under a minute).", file=sys.stderr, flush=True)
     shutil.rmtree(prefix, ignore_errors=True)
     prefix.mkdir()
-    build, log = prefix / "build", prefix / "build.log"
+    source, build, log = prefix / "source", prefix / "build", prefix / "build.log"
+    # From a copy: CMake refuses numpy's headers if they lie under the source, as in a checkout with its .venv.
+    shutil.copytree(SHARE / "msg", source / "msg", copy_function=shutil.copyfile)
+    for name in ("CMakeLists.txt", "package.xml"):
+        shutil.copyfile(SHARE / name, source / name)
     prefixes = os.environ.get("AMENT_PREFIX_PATH") or sys.prefix  # a sourced ROS, or else the wheels
     environment = {**os.environ, "PATH": path, "AMENT_PREFIX_PATH": prefixes, "CMAKE_PREFIX_PATH": prefixes}
     environment.pop("MAKEFLAGS", None)
@@ -73,7 +77,7 @@ def _build(prefix: Path) -> None:
         "PYTHON_EXECUTABLE": sys.executable,
     }
     steps = (
-        ["cmake", "-S", str(SHARE), "-B", str(build), *(f"-D{name}={value}" for name, value in options.items())],
+        ["cmake", "-S", str(source), "-B", str(build), *(f"-D{name}={value}" for name, value in options.items())],
         ["cmake", "--build", str(build), "--target", "install", "--parallel", str(os.cpu_count() or 1)],
     )
     with open(log, "w") as output:
