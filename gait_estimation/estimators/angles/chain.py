@@ -11,13 +11,14 @@ from gait_estimation.body.motion import Motion
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.rotations import mat, vec
 from gait_estimation.body.samples import Frame
-from gait_estimation.body.segments import ANGLE_SIGNS, DISTAL, JOINT_COUNT, PROXIMAL, SEGMENT_NAMES, TRANSVERSE
+from gait_estimation.body.segments import ANGLE_SIGNS, DISTAL, JOINT_COUNT, KNEE, PROXIMAL, SEGMENT_NAMES, TRANSVERSE
 from gait_estimation.estimators.angles.joints import put_joint, worse
 from gait_estimation.estimators.method import AngleMethod
 
 MAX_FILTER_STD = (0.07, 0.12, 0.22)  # rad, per plane; with more doubt in any of them, a joint is not valid
 LENIENCE = 2.0  # times those, for a joint that is valid: each hard landing brings a moment of doubt
 MAX_ZERO_STD = 0.17  # rad
+MIN_KNEE_FLEXION = -0.5  # rad; no knee extends further
 SKIN_STD = (0.04, 0.04, 0.1)  # rad; a sensor on the skin does not quite follow the bone, least of all its twist
 
 
@@ -66,6 +67,8 @@ def _read_joints(
                 joint_std[joint, plane] < allowed * MAX_FILTER_STD[plane] and zero < MAX_ZERO_STD
             ):
                 both = SETTLING
+        if both == VALID and joint % 3 == KNEE and angle[first] < MIN_KNEE_FLEXION:
+            both = SETTLING
         last[joint] = both
         for plane in range(3):
             status[first + plane] = both

@@ -52,7 +52,7 @@ SLOW_PERIOD_S = 0.07
 PLANTED_S = 0.065  # a foot that has been calm this long stands on the ground
 UNTOLD_S = 2.5  # with no foot planted for this long, the body's velocity is no longer known
 USUAL_MISFIT_S = 5.0
-MAX_MISFIT, MAX_USUAL_MISFIT = 50.0, 6.0
+MIN_USUAL_MISFIT, MAX_USUAL_MISFIT, MAX_MISFIT = 0.6, 6.0, 50.0
 UPSET_S, MAX_UPSET_S = 0.5, 1.5  # of excess misfit: a joint is in doubt above the first, and soon recovers
 
 
@@ -85,7 +85,7 @@ def join_segments(state: Record, joint: int) -> None:
 @kernel
 def _judge_fit(state: Record, joint: int, misfit: float, interval: float) -> None:
     """Sensors that disagree far more than they usually do have been knocked, or one of them has failed."""
-    usual = max(1.0, state.usual_misfit[joint])
+    usual = max(MIN_USUAL_MISFIT, state.usual_misfit[joint])
     excess, ordinary = misfit / usual - UPSET, min(misfit, UPSET * usual, MAX_USUAL_MISFIT)
     state.usual_misfit[joint] += (ordinary - state.usual_misfit[joint]) * interval / USUAL_MISFIT_S
     state.upset[joint] = min(max(0.0, state.upset[joint] + interval * excess), MAX_UPSET_S)

@@ -77,6 +77,7 @@ def new_linkage(height_m: float, on_trunk: bool) -> Record:
     state = linkage[0]
     state["height"], state["on_trunk"] = height_m, on_trunk
     state["orientation"], state["age"], state["group"] = np.eye(3), -np.inf, range(SEGMENT_COUNT)
+    state["usual_misfit"] = 1.5
     for segment in range(SEGMENT_COUNT):
         biases = PER_SENSOR * segment + BIAS + np.arange(3)
         state["covariance"][biases, biases] = BIAS_STD**2

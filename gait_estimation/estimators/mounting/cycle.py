@@ -21,18 +21,17 @@ from gait_estimation.estimators.linkage.constraints import (
 )
 from gait_estimation.estimators.linkage.joining import APART, set_joined
 from gait_estimation.estimators.linkage.kalman import advance, correct, relative_std
-from gait_estimation.estimators.linkage.strapdown import STILL_S, integrate, start, tilt_std
+from gait_estimation.estimators.linkage.strapdown import STILL_S, integrate, start
 from gait_estimation.estimators.mounting.axes import learn_axis, learn_pelvis_axis
 from gait_estimation.estimators.mounting.joints import tend_joint
 from gait_estimation.estimators.mounting.postures import learn_levers, learn_postures, learn_straight_knee
 from gait_estimation.estimators.mounting.signs import settle_sign
-from gait_estimation.estimators.mounting.slips import SUSPECT_S, watch_for_slip
+from gait_estimation.estimators.mounting.slips import check_loaded, is_suspect, watch_for_slip
 from gait_estimation.estimators.mounting.state import MOVING_RATE
 from gait_estimation.estimators.mounting.zeros import settle_leg, settle_pelvis
 
 CYCLE_S = 0.009  # faster sensors are integrated sample by sample, and corrected this often
 BRIEF_SILENCE_S = 0.3  # after one this short, the last tilt is a better guess than the usual one
-UPRIGHT_AXIS = 0.35  # sine of the slope; a loaded flexion axis that is steeper does not fit a person who sits or stands
 
 
 @kernel
@@ -121,8 +120,7 @@ def _learn(linkage: Record, places: Record, dt: float) -> int:
                 learn_levers(place, linkage, segment, dt)
         learn_postures(places, linkage, segment, dt)
         slipped |= watch_for_slip(places, linkage, segment, dt) << segment
-        if place.unchecked and tilt_std(linkage, segment) < 0.15:
-            place.unchecked = abs(dot(vec(linkage.orientation[segment, 2]), vec(place.left))) > UPRIGHT_AXIS
+    check_loaded(places, linkage, dt)
     settle_pelvis(places[PELVIS], dt)
     for side in range(2):
         if min(linkage.age[3 * side + 1], linkage.age[3 * side + 2]) >= 0.0:
@@ -144,11 +142,7 @@ def _report_segments(linkage: Record, places: Record, report: Record) -> None:
         if linkage.age[segment] < 0.0:
             continue
         rotation = mat(place.rotation)
-        report.status[segment] = (
-            VALID
-            if place.known and not (place.unchecked or place.doubted) and place.suspicion < SUSPECT_S
-            else SETTLING
-        )
+        report.status[segment] = VALID if place.known and not is_suspect(place) else SETTLING
         put_vec(report.gyr[segment], rotate(rotation, vec(linkage.gyr[segment])))
         put_vec(report.acc[segment], rotate(rotation, vec(linkage.acc[segment])))
         put_mat(report.orientation[segment], compose(mat(linkage.orientation[segment]), transpose(rotation)))

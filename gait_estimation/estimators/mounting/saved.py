@@ -6,7 +6,7 @@ from gait_estimation.body.arrays import Floats, Record
 from gait_estimation.body.mounting import SensorMounting, Triple
 from gait_estimation.body.segments import PELVIS
 from gait_estimation.estimators.mounting.postures import USUAL_LEAN
-from gait_estimation.estimators.mounting.state import IS_FOOT
+from gait_estimation.estimators.mounting.state import CHECK_S, IS_FOOT
 
 GIVEN_AXIS_WEIGHT = 10.0  # rad²/s; as much as some seconds of walking
 GIVEN_LEVER_S = 5.0
@@ -24,7 +24,7 @@ def restore(place: Record, linkage: Record, segment: int, saved: SensorMounting)
     place["recent_scatter"] = 0.1 * place["scatter"]
     place["zero_std"] = place["given_std"] = saved.zero_std_rad
     place["twist_zero"] = saved.twist_zero_rad
-    place["known"] = place["confirmed"] = place["unchecked"] = 1
+    place["known"], place["confirmed"], place["unchecked"] = 1, 1, CHECK_S
     place["walked_for"] = GIVEN_LEVER_S
     place["declared"] = place["axis_given"] = saved.zero == "declared"
     linkage["bias"][segment] = saved.gyr_bias_rad_per_s

@@ -8,10 +8,18 @@ import math
 
 from gait_estimation.body.arrays import Record
 from gait_estimation.body.compiled import kernel
-from gait_estimation.body.rotations import Vec, add, blend, cross, dot, mat, norm, put_vec, rotate, scale, vec
+from gait_estimation.body.rotations import Mat, Vec, add, blend, cross, dot, mat, norm, put_vec, rotate, scale, vec
 from gait_estimation.body.segments import DISTAL, JOINT_COUNT, PELVIS, PROXIMAL, SEGMENT_COUNT
 from gait_estimation.estimators.linkage.joining import APART, ASSUMED, VERIFIED, set_joined
-from gait_estimation.estimators.mounting.state import IS_FOOT, IS_THIGH, MOVING_RATE, PROVEN_S, SITTING
+from gait_estimation.estimators.mounting.state import (
+    IDLE_RATE,
+    IS_FOOT,
+    IS_SHANK,
+    IS_THIGH,
+    MOVING_RATE,
+    PROVEN_S,
+    SITTING,
+)
 
 CUE_MEMORY_S = 4.0
 WOBBLE_S = 0.06  # quicker than this is flesh, not the leg
@@ -23,12 +31,19 @@ CLEAR_FOR_S = 0.25
 FULL_SWING = (0.25, 0.4, 0.4)  # rad each way, before a segment's cues count in full
 WHOLE_RETURN = 0.75  # of the swing; by then the cues of an even movement have faded
 PATIENCE_S = 15.0  # cues that stay clear for so long outweigh a pose that was taken for standing
-IDLE_RATE = 0.15  # rad/s rms
+PROMPT_S = 3.0  # a stride within this time from the first movement confirms; after other movements it takes several
+SEVERAL = 2.5
+PLANAR = 0.8  # in walking, at least this share of a shank's tilting is about its flexion axis
 
 
 @kernel
 def world_left(places: Record, linkage: Record, segment: int) -> Vec:
     return rotate(mat(linkage.orientation[segment]), vec(places[segment].left))
+
+
+@kernel
+def energy(scatter: Mat) -> float:
+    return scatter[0][0] + scatter[1][1] + scatter[2][2]
 
 
 @kernel
@@ -76,9 +91,10 @@ def settle_sign(places: Record, linkage: Record, segment: int, dt: float) -> Non
     """Segments whose relative heading has been verified vote together. A proven sign stands: people walk backward."""
     place = places[segment]
     if not place.confirmed and linkage.still_for[segment] > 1.0:
-        place.known, place.voted_for = 0, 0.0
+        place.known, place.voted_for, place.tried_for, place.returns = 0, 0.0, 0.0, 0.0
     if place.agreed_for > PROVEN_S or place.activity < MOVING_RATE**2:
         return
+    place.tried_for += dt
     own = world_left(places, linkage, segment)
     vote, voters, led = 0.0, 0.0, False
     for other in range(1, SEGMENT_COUNT):
@@ -99,13 +115,23 @@ def settle_sign(places: Record, linkage: Record, segment: int, dt: float) -> Non
     elif vote * _trust(place, segment) > CLEAR_VOTE:
         place.voted_for += dt
         place.known |= place.voted_for > CLEAR_FOR_S
-        whole = led or place.returned > WHOLE_RETURN * max(place.span[0], place.span[1])
+        strides = _count_returns(place)
+        whole = led or strides >= (SEVERAL if place.tried_for > PROMPT_S else 0.5)
         if place.known and whole and _looks_like_walking(places, linkage, segment):
             place.confirmed = 1
     else:
-        place.voted_for = place.returned = 0.0
+        place.voted_for = place.returned = place.returns = 0.0
         if not place.confirmed and place.moved_for > 2.5:  # whatever this is, it tells nothing about walking
             place.known, place.windows, place.walked_for = 0, 0.0, min(place.walked_for, 0.3)
+
+
+@kernel
+def _count_returns(place: Record) -> float:
+    """Counts a half when the segment has turned back through its whole swing, and a half when it has swung again."""
+    share = place.returned / (max(place.span[0], place.span[1]) + 1e-9)
+    if share > WHOLE_RETURN if place.returns % 1.0 == 0.0 else share < 1.0 - WHOLE_RETURN:
+        place.returns += 0.5
+    return place.returns
 
 
 @kernel
@@ -115,6 +141,10 @@ def _looks_like_walking(places: Record, linkage: Record, segment: int) -> bool:
     for other in range(thigh, thigh + 3):
         if linkage.age[other] >= 0.0 and places[other].activity < IDLE_RATE**2:
             return False
+    shank = places[thigh + IS_SHANK]
+    scatter, left = mat(shank.recent_scatter), vec(shank.left)
+    if linkage.age[thigh + IS_SHANK] >= 0.0 and dot(left, rotate(scatter, left)) < PLANAR * energy(scatter):
+        return False
     for other in range(thigh, thigh + IS_FOOT):
         place = places[other]
         if linkage.age[other] < 0.0 or place.stood_for < 0.1 or places[segment].voted_for > PATIENCE_S:
@@ -138,7 +168,8 @@ def _turn_round(places: Record, linkage: Record, segment: int) -> None:
     place.sign_score = -place.sign_score
     place.run[0], place.run[1], place.span[0], place.span[1] = place.run[1], place.run[0], place.span[1], place.span[0]
     place.revision += 1
-    place.voted_for = place.returned = place.agreed_for = place.windows = place.window = place.given_std = 0.0
+    place.voted_for = place.returned = place.returns = 0.0
+    place.agreed_for = place.windows = place.window = place.given_std = 0.0
     for joint in range(JOINT_COUNT):  # what rested on the old sign goes with it
         if segment in (PROXIMAL[joint], DISTAL[joint]) and linkage.joined[joint] == ASSUMED:
             set_joined(linkage, joint, APART)
@@ -155,6 +186,6 @@ def check_signs(places: Record, linkage: Record, joint: int) -> None:
     apart = dot(world_left(places, linkage, above), world_left(places, linkage, below)) < -0.2
     if apart and places[above].known and places[below].known:
         for segment in (above, below):
-            places[segment].confirmed, places[segment].agreed_for, places[segment].returned = 0, 0.0, 0.0
+            places[segment].confirmed, places[segment].agreed_for, places[segment].returns = 0, 0.0, 0.0
         if above == PELVIS:
             places[PELVIS].known, places[PELVIS].moved_for = 0, 0.0

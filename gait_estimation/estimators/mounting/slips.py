@@ -4,26 +4,33 @@ import math
 
 from gait_estimation.body.arrays import Record
 from gait_estimation.body.compiled import kernel
-from gait_estimation.body.rotations import ZERO, across, mat, norm, put_mat, put_vec, sub, unit, vec
+from gait_estimation.body.rotations import ZERO, across, mat, norm, put_mat, put_vec, rotate, sub, unit, vec
 from gait_estimation.body.segments import DISTAL, JOINT_COUNT, PELVIS, PROXIMAL, SEGMENT_COUNT
 from gait_estimation.estimators.linkage.joining import loosen_lever
-from gait_estimation.estimators.mounting.axes import axis_shift
-from gait_estimation.estimators.mounting.state import IS_FOOT, MOVING_RATE, PROVEN_S
+from gait_estimation.estimators.mounting.axes import RECENT_S, axis_shift
+from gait_estimation.estimators.mounting.signs import energy
+from gait_estimation.estimators.mounting.state import CHECK_S, IDLE_RATE, IS_FOOT, MEMORY_S, MOVING_RATE, PROVEN_S
 
 # rad; more than a firmly strapped sensor shows in walking with turns
 AXIS_SHIFT, FOOT_AXIS_SHIFT, LEVER_SHIFT, SOLE_SHIFT = 0.3, 0.35, 0.2, 0.17
-SIDEWAYS = 0.75  # sine of the angle; a leg that swings so far from its usual plane is not walking
+STEADY_AXIS = 0.15  # rad; a neighbour whose axis has shifted less shows that the leg walks as usual
+BRISK = 0.35  # of the usual energy of tilting; a leg that is lifted sideways has far less
 SHORTEST_LEVER = 0.2  # m; the direction of a shorter one is too noisy to count in full
 SUSPECT_S = 1.0  # of evidence, and the segment's angles are no longer valid
+SUSPECT_LOADED_S = 0.3  # the same, for a loaded mounting that walking has not yet borne out
 SLIPPED_S = 2.5
+# rad; how far a loaded mounting may have its segment lean, back and forward, and sideways, in standing or sitting
+LEANS = ((-0.7, 0.7), (-1.9, 0.5), (-0.7, 0.8), (-0.5, 0.5))  # pelvis, thigh, shank, foot
+SIDE_LEAN = 0.35
 
 
 @kernel
 def watch_for_slip(places: Record, linkage: Record, segment: int, dt: float) -> int:
     """1 if the sensor has just been found to have slipped, else 0."""
     place = places[segment]
-    settled = place.agreed_for > PROVEN_S or place.given_std > 0.0
-    if not settled or place.activity < MOVING_RATE**2 or linkage.age[segment] < 1.0 or _sideways(places, segment):
+    if not (place.agreed_for > PROVEN_S or place.given_std > 0.0) or linkage.age[segment] < 1.0:
+        return 0
+    if place.activity < MOVING_RATE**2 or not _walks(places, linkage, segment):
         return 0
     axis, lever = axis_shift(place), _lever_shift(place, linkage, segment) / LEVER_SHIFT
     if segment != PELVIS and (segment - 1) % 3 == IS_FOOT:
@@ -32,7 +39,7 @@ def watch_for_slip(places: Record, linkage: Record, segment: int, dt: float) -> 
         rate = 1.0 if math.hypot(sole, lever) > 1.0 else 0.2 if axis > FOOT_AXIS_SHIFT else -1.0
     else:
         rate = 1.0 if math.hypot(axis / AXIS_SHIFT, lever) > 1.0 else -1.0
-    place.suspicion = max(0.0, place.suspicion + rate * dt)
+    place.suspicion = max(0.0, place.suspicion + (1.0 if place.unchecked > 0.0 else rate) * dt)
     if place.suspicion < SLIPPED_S:
         return 0
     start_again(places, linkage, segment)
@@ -40,13 +47,46 @@ def watch_for_slip(places: Record, linkage: Record, segment: int, dt: float) -> 
 
 
 @kernel
-def _sideways(places: Record, segment: int) -> bool:
-    """Whether the leg as a whole swings out of its plane. One sensor that does so alone has slipped."""
-    count = 0
-    for other in range(1, SEGMENT_COUNT):
-        if segment == PELVIS or (other - 1) // 3 == (segment - 1) // 3:
-            count += places[other].activity > MOVING_RATE**2 and axis_shift(places[other]) > SIDEWAYS
-    return count > 1 or (count == 1 and places[segment].sign_score < 0.2)
+def is_suspect(place: Record) -> bool:
+    limit = SUSPECT_S if place.agreed_for > PROVEN_S else SUSPECT_LOADED_S
+    return place.unchecked > 0.0 or place.doubted != 0 or place.suspicion > limit
+
+
+@kernel
+def _walks(places: Record, linkage: Record, segment: int) -> bool:
+    """Other movements turn a leg about other axes, and leave its lever arms undetermined."""
+    if segment == PELVIS:
+        return True
+    place, steady, neighbours, shifted = places[segment], 0, 0, 0
+    thigh = segment - (segment - 1) % 3
+    for other in range(thigh, thigh + 3):
+        if linkage.age[other] >= 0.0:
+            if places[other].activity < IDLE_RATE**2:
+                return False
+            shifted += axis_shift(places[other]) > 2.0 * AXIS_SHIFT
+            if other != segment:
+                neighbours, steady = neighbours + 1, steady + (axis_shift(places[other]) < STEADY_AXIS)
+    if place.agreed_for <= PROVEN_S:  # of a loaded mounting, no axis can be relied on
+        return place.activity > 4.0 * MOVING_RATE**2 or abs(place.sign_score) > 0.3
+    usual = energy(mat(place.scatter)) / min(place.moved_for, MEMORY_S)
+    brisk = energy(mat(place.recent_scatter)) / RECENT_S > BRISK * usual
+    return 0 < steady == neighbours or (brisk and shifted < 2)
+
+
+@kernel
+def check_loaded(places: Record, linkage: Record, dt: float) -> None:
+    """Loaded mountings count once all of them give a pose that a person can sit or stand in."""
+    fits = True
+    for segment in range(SEGMENT_COUNT):
+        if places[segment].unchecked > 0.0 and linkage.age[segment] >= 0.0:
+            up = rotate(mat(places[segment].rotation), vec(linkage.orientation[segment, 2]))
+            back, forward = LEANS[0 if segment == PELVIS else 1 + (segment - 1) % 3]
+            stepping = places[segment].activity > MOVING_RATE**2 and segment != PELVIS
+            lean = math.atan2(-up[0], up[2])
+            fits = fits and abs(up[1]) < SIDE_LEAN and (back < lean < forward or (stepping and abs(lean) < 1.5))
+    for segment in range(SEGMENT_COUNT):
+        if places[segment].unchecked > 0.0 and linkage.age[segment] >= 0.0:
+            places[segment].unchecked = max(0.0, places[segment].unchecked - dt) if fits else CHECK_S
 
 
 @kernel
@@ -72,7 +112,8 @@ def start_again(places: Record, linkage: Record, segment: int) -> None:
         put_vec(place.flat_up, vec(place.recent_flat_up))
     place.moved_for, place.flat_steps = min(place.moved_for, 1.0), min(place.flat_steps, 0.5)
     place.walked_for = min(place.walked_for, 1.0)
-    place.known = place.confirmed = place.declared = place.axis_given = place.unchecked = place.doubted = 0
+    place.known = place.confirmed = place.declared = place.axis_given = place.doubted = 0
+    place.unchecked, place.returns = 0.0, 1.0
     place.agreed_for = place.voted_for = place.suspicion = place.given_std = place.twist_zero = 0.0
     place.stood_for = place.windows = place.window = place.levered_for[0] = place.levered_for[1] = 0.0
     place.revision += 1

@@ -13,7 +13,7 @@ PLACEMENT = np.dtype(
         ("known", "i8"),  # flexion axis and sign are settled
         ("confirmed", "i8"),  # by a whole stride
         ("agreed_for", "f8"),  # s of walking in which all that is known of it agreed
-        ("unchecked", "i8"),  # loaded, and not yet seen to fit
+        ("unchecked", "f8"),  # s for which a loaded mounting must still be seen to fit
         ("doubted", "i8"),  # loaded, and the first steps speak against its sign
         # The flexion axis
         ("left", "f8", _VECTOR),
@@ -32,6 +32,8 @@ PLACEMENT = np.dtype(
         ("run", "f8", (2,)),  # rad, in the present swing each way
         ("span", "f8", (2,)),  # rad, in the longest recent one
         ("returned", "f8"),  # rad, turned back while the vote was clear
+        ("returns", "f8"),  # in strides, while the vote was clear
+        ("tried_for", "f8"),  # s of movement since the last pause, without a confirmed sign
         ("smooth_tilting", "f8", _VECTOR),
         ("voted_for", "f8"),  # s for which the leg's vote has been clear
         # The zero: where up is in various postures
@@ -66,4 +68,6 @@ MOVING_RATE = 0.35  # rad/s rms of tilting; a thigh exceeds it at 0.2 m/s
 MEMORY_S = 60.0  # of movement; a still wearer forgets nothing
 PROVEN_S = 4.0  # after this much agreement, other movements no longer overturn what walking has shown
 SITTING = 0.75  # rad; a pose in which a thigh is this far from its walking posture is no standing
+IDLE_RATE = 0.15  # rad/s rms; in walking, no segment of the leg tilts less
+CHECK_S = 0.3
 IS_THIGH, IS_SHANK, IS_FOOT = range(3)  # (segment - 1) % 3

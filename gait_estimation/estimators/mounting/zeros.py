@@ -147,6 +147,6 @@ def _move_zero(place: Record, angle: float, std: float, dt: float) -> None:
     put_mat(place.rotation, (cross(unit(left), up), unit(left), up) if norm(left) > 0.1 else levelled(up))
     put_vec(place.up, up)
     place.zero_std = std = std if place.confirmed else max(std, UNCHECKED_STD)
-    walking = place.activity > MOVING_RATE**2 and place.voted_for > 0.0
+    walking = place.activity > MOVING_RATE**2 and place.voted_for > 0.0 and place.suspicion == 0.0
     if walking and std < AGREEING_STD and place.agreed_for <= PROVEN_S:
         place.agreed_for += dt
