@@ -40,5 +40,5 @@ class Motion:
     joint_std: Floats = field(default_factory=lambda: np.full((JOINT_COUNT, 3), np.inf))
     # m, per joint: from the proximal and from the distal sensor to its centre, in that sensor's axes.
     lever: Floats = field(default_factory=lambda: np.zeros((JOINT_COUNT, 2, 3)))
-    # rad, per joint: the third Y-X-Z angle in a declared pose. Without one, parallel flexion axes are zero.
+    # rad, per joint: the third Y-X-Z angle at which its rotation counts as zero.
     twist_zero: Floats = field(default_factory=lambda: np.zeros(JOINT_COUNT))

@@ -37,7 +37,7 @@ class SensorMounting(BaseModel):
     # `declared` is a pose that the wearer held on purpose. It is kept until the sensor slips.
     zero: Literal["learnt", "declared"] = "learnt"
     zero_std_rad: float = Field(default=0.05, gt=0)
-    twist_zero_rad: float = 0.0  # how far the segment is turned left, against the one above, in the declared pose
+    twist_zero_rad: float = 0.0  # how far the segment is turned left, against the one above, at zero
     gyr_bias_rad_per_s: Triple = (0.0, 0.0, 0.0)
     # From the sensor to the joint centres above and below it, in the sensor's axes.
     to_proximal_m: Triple | None = None

@@ -51,6 +51,7 @@ SLOW_PERIOD_S = 0.07
 
 PLANTED_S = 0.065  # a foot that has been calm this long stands on the ground
 UNTOLD_S = 2.5  # with no foot planted for this long, the body's velocity is no longer known
+LOST_TILT = 0.1  # rad; a resting sensor that is this far from feeling gravity upright has missed a turn
 USUAL_MISFIT_S = 5.0
 MIN_USUAL_MISFIT, MAX_USUAL_MISFIT, MAX_MISFIT = 0.6, 6.0, 50.0
 UPSET_S, MAX_UPSET_S = 0.5, 1.5  # of excess misfit: a joint is in doubt above the first, and soon recovers
@@ -117,6 +118,10 @@ def hold_in_place(state: Record, segment: int) -> None:
     interval = min(state.time - state.rest_at[segment], 2.0 * SLOW_PERIOD_S)
     state.rest_at[segment] = state.time
     if state.resting[segment]:
+        askew = norm(cross(vec(state.orientation[segment, 2]), unit(vec(state.slow_acc[segment]))))
+        if askew > LOST_TILT:
+            for index in range(PER_SENSOR * segment + TURN, PER_SENSOR * segment + TURN + 2):
+                state.covariance[index, index] += askew**2
         depends(state, PER_SENSOR * segment + BIAS, IDENTITY, 1.0)
         measure(state, sub(vec(state.slow_gyr[segment]), vec(state.bias[segment])), SWAY_RATE**2 / interval)
         _feels_gravity_alone(state, segment, SWAY_TILT**2 / interval)

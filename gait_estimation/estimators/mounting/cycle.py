@@ -24,7 +24,7 @@ from gait_estimation.estimators.linkage.kalman import advance, correct, relative
 from gait_estimation.estimators.linkage.strapdown import STILL_S, integrate, start
 from gait_estimation.estimators.mounting.axes import learn_axis, learn_pelvis_axis
 from gait_estimation.estimators.mounting.joints import tend_joint
-from gait_estimation.estimators.mounting.postures import learn_levers, learn_postures, learn_straight_knee
+from gait_estimation.estimators.mounting.postures import learn_levers, learn_postures, learn_straight_knee, learn_twist
 from gait_estimation.estimators.mounting.signs import settle_sign
 from gait_estimation.estimators.mounting.slips import check_loaded, is_suspect, watch_for_slip
 from gait_estimation.estimators.mounting.state import MOVING_RATE
@@ -129,6 +129,8 @@ def _learn(linkage: Record, places: Record, dt: float) -> int:
     for joint in range(JOINT_COUNT):
         if min(linkage.age[PROXIMAL[joint]], linkage.age[DISTAL[joint]]) >= 0.0:
             tend_joint(linkage, places, joint, dt)
+            if linkage.joined[joint]:
+                learn_twist(places, linkage, joint, dt)
     for segment in range(SEGMENT_COUNT):
         put_vec(linkage.gained[segment], ZERO)
     return slipped

@@ -14,15 +14,16 @@ from gait_estimation.body.rotations import (
     norm,
     put_vec,
     rotate,
+    rotate_back,
     scale,
     sub,
     unit,
     vec,
 )
-from gait_estimation.body.segments import PELVIS, THIGH
+from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, THIGH
 from gait_estimation.estimators.linkage.strapdown import tilt_std
 from gait_estimation.estimators.mounting.axes import is_moving, nearness
-from gait_estimation.estimators.mounting.state import IS_FOOT, MEMORY_S, PROVEN_S
+from gait_estimation.estimators.mounting.state import IS_FOOT, MEMORY_S, MOVING_RATE, PROVEN_S
 
 # rad; the mean forward lean, over a stride of level walking, of a pelvis, a thigh, a shank and a foot
 USUAL_LEAN = (0.03, -0.135, 0.235, 0.2)
@@ -32,6 +33,7 @@ STANDING_SPREAD = 0.15  # rad; a pose further than this from the zero is no upri
 STANDING_MEMORY_S = 20.0
 KNEE_WINDOW_S = 1.6  # holds a moment of extension in all but the slowest walking
 STRAIGHT_SPREAD = 0.09  # rad
+TWIST_MEMORY_S = 20.0
 LEVEL_SLOPE = 0.07
 STEADY_TILT_STD = 0.05  # rad
 
@@ -60,7 +62,7 @@ def learn_postures(places: Record, linkage: Record, segment: int, dt: float) -> 
     if segment != PELVIS and (segment - 1) % 3 == IS_FOOT:
         _learn_flat(place, linkage, segment, now, dt)
     if linkage.resting[segment] and linkage.age[segment] > 0.5:
-        _learn_standing(places, linkage, segment, now, dt)
+        _learn_standing(places, linkage, segment, unit(vec(linkage.slow_acc[segment])), dt)
 
 
 @kernel
@@ -175,3 +177,15 @@ def learn_levers(place: Record, linkage: Record, segment: int, dt: float) -> Non
             put_vec(
                 place.lever[end], blend(vec(place.lever[end]), now, 1.0 if place.levered_for[end] == weight else share)
             )
+
+
+@kernel
+def learn_twist(places: Record, linkage: Record, joint: int, dt: float) -> None:
+    """Unless a pose was declared, a joint's rotation counts from its mean in walking."""
+    above, below = places[PROXIMAL[joint]], places[DISTAL[joint]]
+    if below.declared or not (above.confirmed and below.confirmed and below.activity > MOVING_RATE**2):
+        return
+    left = rotate(mat(linkage.orientation[PROXIMAL[joint]]), vec(above.rotation[1]))
+    left = rotate(mat(below.rotation), rotate_back(mat(linkage.orientation[DISTAL[joint]]), left))
+    below.twisted_for = min(below.twisted_for + dt, TWIST_MEMORY_S)
+    below.twist_zero += (math.atan2(left[0], left[1]) - below.twist_zero) * dt / (below.twisted_for + 0.3)

@@ -25,7 +25,7 @@ def restore(place: Record, linkage: Record, segment: int, saved: SensorMounting)
     place["zero_std"] = place["given_std"] = saved.zero_std_rad
     place["twist_zero"] = saved.twist_zero_rad
     place["known"], place["confirmed"], place["unchecked"] = 1, 1, CHECK_S
-    place["walked_for"] = GIVEN_LEVER_S
+    place["walked_for"] = place["twisted_for"] = GIVEN_LEVER_S
     place["declared"] = place["axis_given"] = saved.zero == "declared"
     linkage["bias"][segment] = saved.gyr_bias_rad_per_s
     if segment == PELVIS:

@@ -13,7 +13,6 @@ from gait_estimation.body.segments import DISTAL, JOINT_COUNT, PELVIS, PROXIMAL,
 from gait_estimation.estimators.linkage.joining import APART, ASSUMED, VERIFIED, set_joined
 from gait_estimation.estimators.mounting.state import (
     IDLE_RATE,
-    IS_FOOT,
     IS_SHANK,
     IS_THIGH,
     MOVING_RATE,
@@ -30,9 +29,10 @@ CLEAR_VOTE = 0.2  # walking gives 0.3 to 0.8; an exercise that goes to and fro e
 CLEAR_FOR_S = 0.25
 FULL_SWING = (0.25, 0.4, 0.4)  # rad each way, before a segment's cues count in full
 WHOLE_RETURN = 0.75  # of the swing; by then the cues of an even movement have faded
-PATIENCE_S = 15.0  # cues that stay clear for so long outweigh a pose that was taken for standing
+PATIENCE_S = 15.0  # cues that stay clear for so long count even in a gait that looks like no other
 PROMPT_S = 3.0  # a stride within this time from the first movement confirms; after other movements it takes several
 SEVERAL = 2.5
+LEAST_BEND = -0.03  # rad; even a stiff knee is no straighter in walking than in standing
 PLANAR = 0.8  # in walking, at least this share of a shank's tilting is about its flexion axis
 
 
@@ -136,18 +136,21 @@ def _count_returns(place: Record) -> float:
 
 @kernel
 def _looks_like_walking(places: Record, linkage: Record, segment: int) -> bool:
-    """All of the leg moves; and compared with standing, its thigh is flexed and its shank leans forward."""
+    """All of the leg moves, and in one plane. Compared with standing, its thigh is flexed and its knee bent."""
     thigh = segment - (segment - 1) % 3
+    shank = thigh + IS_SHANK
     for other in range(thigh, thigh + 3):
         if linkage.age[other] >= 0.0 and places[other].activity < IDLE_RATE**2:
             return False
-    shank = places[thigh + IS_SHANK]
-    scatter, left = mat(shank.recent_scatter), vec(shank.left)
-    if linkage.age[thigh + IS_SHANK] >= 0.0 and dot(left, rotate(scatter, left)) < PLANAR * energy(scatter):
+    if places[segment].voted_for > PATIENCE_S:
+        return True
+    scatter, left = mat(places[shank].recent_scatter), vec(places[shank].left)
+    if linkage.age[shank] >= 0.0 and dot(left, rotate(scatter, left)) < PLANAR * energy(scatter):
         return False
-    for other in range(thigh, thigh + IS_FOOT):
+    bend = 0.0
+    for other in (thigh, shank):
         place = places[other]
-        if linkage.age[other] < 0.0 or place.stood_for < 0.1 or places[segment].voted_for > PATIENCE_S:
+        if linkage.age[other] < 0.0 or place.stood_for < 0.1:
             continue
         lean = math.asin(dot(cross(vec(place.mean_up), vec(place.standing_up)), vec(place.left)))
         if other == thigh and abs(lean) > SITTING:
@@ -156,9 +159,8 @@ def _looks_like_walking(places: Record, linkage: Record, segment: int) -> bool:
             lean *= math.copysign(1.0, dot(world_left(places, linkage, other), world_left(places, linkage, segment)))
         elif not place.known:
             return False
-        if lean > 0.03 if other == thigh else lean < 0.0:
-            return False
-    return True
+        bend += -lean if other == thigh else lean
+    return bend > LEAST_BEND
 
 
 @kernel

@@ -108,13 +108,11 @@ def start_again(places: Record, linkage: Record, segment: int) -> None:
     put_mat(place.scatter, mat(place.recent_scatter))
     put_vec(place.left, vec(place.recent_left))
     put_vec(place.mean_up, unit(vec(place.recent_up[1])))
-    if place.flat_steps > 0.0:
-        put_vec(place.flat_up, vec(place.recent_flat_up))
-    place.moved_for, place.flat_steps = min(place.moved_for, 1.0), min(place.flat_steps, 0.5)
-    place.walked_for = min(place.walked_for, 1.0)
+    put_vec(place.flat_up, ZERO)
+    place.moved_for, place.walked_for, place.flat_steps = min(place.moved_for, 1.0), 0.0, 0.0
     place.known = place.confirmed = place.declared = place.axis_given = place.doubted = 0
     place.unchecked, place.returns = 0.0, 1.0
-    place.agreed_for = place.voted_for = place.suspicion = place.given_std = place.twist_zero = 0.0
+    place.agreed_for = place.voted_for = place.suspicion = place.given_std = place.twist_zero = place.twisted_for = 0.0
     place.stood_for = place.windows = place.window = place.levered_for[0] = place.levered_for[1] = 0.0
     place.revision += 1
     for joint in range(JOINT_COUNT):

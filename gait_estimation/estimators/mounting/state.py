@@ -8,7 +8,8 @@ PLACEMENT = np.dtype(
     [
         ("rotation", "f8", _MATRIX),  # the result: forward, left and up, as rows
         ("zero_std", "f8"),
-        ("twist_zero", "f8"),  # rad; the third angle of the joint above, in a declared pose
+        ("twist_zero", "f8"),  # rad; the third angle of the joint above, at its zero
+        ("twisted_for", "f8"),  # s in that mean
         ("revision", "i8"),
         ("known", "i8"),  # flexion axis and sign are settled
         ("confirmed", "i8"),  # by a whole stride
