@@ -73,6 +73,7 @@ setup(
             "jazzy", *(f"ament-cmake-{part}" for part in ("ros", "gmock", "gtest", "pytest")), "python-cmake-module"
         ),
         "test": ["hypothesis", "pandas", "pytest>=8", "pytest-xdist", "transforms3d"],
+        "benchmark": ["opensim", "pandas", "vqf"],
         "lint": ["import-linter>=2.18", "mypy", "ruff", "types-pyserial", "types-pyyaml"],
     },
     entry_points={"console_scripts": ["gait = gait_estimation.cli.main:main"]},

@@ -4,7 +4,6 @@ import io
 import logging
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -45,8 +44,7 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_gait)
     for name in commands:
-        if find_spec(f"{__package__}.{name}"):
-            app.command(name)(getattr(import_module(f"{__package__}.{name}"), name))
+        app.command(name)(getattr(import_module(f"{__package__}.{name}"), name))
     return app
 
 

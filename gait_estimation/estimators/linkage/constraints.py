@@ -25,6 +25,7 @@ from gait_estimation.body.rotations import (
 from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, SEGMENT_COUNT
 from gait_estimation.estimators.linkage.kalman import correct, depends, loosen_group, measure, move_group, skew
 from gait_estimation.estimators.linkage.noise import (
+    FREE_ROTATION,
     HELD_ROTATION,
     JOINT,
     JOINT_FACTORS,
@@ -149,8 +150,8 @@ def heading_between(one: Vec, other: Vec) -> float:
 
 
 @kernel
-def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat) -> None:
-    """A joint that moves swings about zero adduction and rotation. One at rest stays as it was.
+def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat, walking: bool) -> None:
+    """A joint swings about zero adduction, and in walking about zero rotation. One at rest stays as it was.
 
     `proximal_left` and the rows of `distal` are the segments' axes in the world's.
     """
@@ -158,7 +159,7 @@ def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat) -> No
     state.heading_at[joint] = state.time
     adduction = math.asin(min(1.0, max(-1.0, -dot(proximal_left, distal[2]))))
     rotation = math.atan2(dot(proximal_left, distal[0]), dot(proximal_left, distal[1]))
-    loose = STRAY[joint % 3]
+    loose = (STRAY[joint % 3][0], STRAY[joint % 3][1] if walking else FREE_ROTATION)
     if state.resting[PROXIMAL[joint]] and state.resting[DISTAL[joint]]:
         adduction, rotation, loose = 0.0, rotation - state.held_rotation[joint], (math.inf, HELD_ROTATION)
     else:

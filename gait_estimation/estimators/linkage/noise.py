@@ -25,6 +25,7 @@ JOINT_FACTORS = (2.5, 1.0, 0.4)  # hip, knee, ankle: the less flesh, the better
 TRUNK_FACTOR = 3.0  # in the hip's place: the spine bends between trunk and hip
 # rad √s; how far adduction and rotation stray from zero at the hip, the knee and the ankle
 STRAY = ((0.3, 0.06), (0.015, 0.07), (0.3, 0.3))
+FREE_ROTATION = 0.5  # rad √s; the same in any movement but level walking
 HELD_ROTATION = 0.005  # rad √s; of a joint at rest, from where it came to rest
 
 # Rest

@@ -24,7 +24,13 @@ from gait_estimation.estimators.linkage.kalman import advance, correct, relative
 from gait_estimation.estimators.linkage.strapdown import STILL_S, integrate, start
 from gait_estimation.estimators.mounting.axes import learn_axis, learn_pelvis_axis
 from gait_estimation.estimators.mounting.joints import tend_joint
-from gait_estimation.estimators.mounting.postures import learn_levers, learn_postures, learn_straight_knee, learn_twist
+from gait_estimation.estimators.mounting.postures import (
+    learn_levers,
+    learn_postures,
+    learn_straight_knee,
+    learn_twist,
+    walks_level,
+)
 from gait_estimation.estimators.mounting.signs import settle_sign
 from gait_estimation.estimators.mounting.slips import check_loaded, is_suspect, watch_for_slip
 from gait_estimation.estimators.mounting.state import MOVING_RATE
@@ -101,7 +107,7 @@ def _constrain(linkage: Record, places: Record) -> None:
         if known and _due(now, linkage.heading_at[joint], SLOW_PERIOD_S, joint / JOINT_COUNT):
             left = rotate(mat(linkage.orientation[above]), vec(places[above].rotation[1]))
             distal = compose(mat(places[below].rotation), transpose(mat(linkage.orientation[below])))
-            align_axes(linkage, joint, left, distal)
+            align_axes(linkage, joint, left, distal, walks_level(places, joint))
 
 
 @kernel

@@ -11,6 +11,7 @@ from gait_estimation.body.rotations import (
     blend,
     dot,
     from_rotation_vector,
+    mat,
     norm,
     put_vec,
     rotate,
@@ -180,10 +181,18 @@ def learn_levers(place: Record, linkage: Record, segment: int, dt: float) -> Non
 
 
 @kernel
+def walks_level(places: Record, joint: int) -> bool:
+    """Whether the segment below a joint moves about its usual posture, or has none yet."""
+    place = places[DISTAL[joint]]
+    usual = norm(sub(vec(place.recent_up[1]), vec(place.mean_up))) < STANDING_SPREAD
+    return place.activity > MOVING_RATE**2 and (usual or place.agreed_for < PROVEN_S)
+
+
+@kernel
 def learn_twist(places: Record, linkage: Record, joint: int, dt: float) -> None:
     """Unless a pose was declared, a joint's rotation counts from its mean in walking."""
     above, below = places[PROXIMAL[joint]], places[DISTAL[joint]]
-    if below.declared or not (above.confirmed and below.confirmed and below.activity > MOVING_RATE**2):
+    if below.declared or not (above.confirmed and below.confirmed and walks_level(places, joint)):
         return
     left = rotate(mat(linkage.orientation[PROXIMAL[joint]]), vec(above.rotation[1]))
     left = rotate(mat(below.rotation), rotate_back(mat(linkage.orientation[DISTAL[joint]]), left))
