@@ -150,8 +150,8 @@ def heading_between(one: Vec, other: Vec) -> float:
 
 
 @kernel
-def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat, walking: bool) -> None:
-    """A joint swings about zero adduction, and in walking about zero rotation. One at rest stays as it was.
+def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat, mean: float, walking: bool) -> None:
+    """A joint swings about zero adduction, and in walking about a `mean` rotation. One at rest stays as it was.
 
     `proximal_left` and the rows of `distal` are the segments' axes in the world's.
     """
@@ -164,6 +164,7 @@ def align_axes(state: Record, joint: int, proximal_left: Vec, distal: Mat, walki
         adduction, rotation, loose = 0.0, rotation - state.held_rotation[joint], (math.inf, HELD_ROTATION)
     else:
         state.held_rotation[joint] = rotation
+        rotation -= mean
     rows = (scale(unit(cross(proximal_left, distal[2])), 1.0 / loose[0]), scale(distal[2], 1.0 / loose[1]), ZERO)
     depends(state, PER_SENSOR * PROXIMAL[joint] + TURN, rows, -1.0)
     depends(state, PER_SENSOR * DISTAL[joint] + TURN, rows, 1.0)

@@ -22,8 +22,9 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.segments import PELVIS, THIGH
+from gait_estimation.estimators.linkage.constraints import UNTOLD_S
 from gait_estimation.estimators.mounting.signs import gather_cues, world_left
-from gait_estimation.estimators.mounting.state import IS_THIGH, MEMORY_S, MOVING_RATE, PROVEN_S
+from gait_estimation.estimators.mounting.state import IS_FOOT, IS_THIGH, MEMORY_S, MOVING_RATE, PROVEN_S
 
 ACTIVITY_S = 0.5
 RECENT_S = 1.5  # a stride or more
@@ -72,6 +73,8 @@ def learn_axis(places: Record, linkage: Record, segment: int, dt: float) -> None
     put_vec(place.recent_left, recent if dot(recent, left) > 0.0 else scale(recent, -1.0))
     if not place.axis_given:
         put_vec(place.left, unit(rotate(mat(place.scatter), left)))
+    if (segment - 1) % 3 == IS_FOOT and linkage.time - linkage.planted_at[segment] < UNTOLD_S:
+        travel = rotate_back(orientation, cross(UP, vec(linkage.velocity[segment])))  # over the ground: only forward
     gather_cues(place, segment, travel, tilting, orientation[2], linkage.rough_acc[segment], weight)
 
 

@@ -107,7 +107,7 @@ def _constrain(linkage: Record, places: Record) -> None:
         if known and _due(now, linkage.heading_at[joint], SLOW_PERIOD_S, joint / JOINT_COUNT):
             left = rotate(mat(linkage.orientation[above]), vec(places[above].rotation[1]))
             distal = compose(mat(places[below].rotation), transpose(mat(linkage.orientation[below])))
-            align_axes(linkage, joint, left, distal, walks_level(places, joint))
+            align_axes(linkage, joint, left, distal, places[below].twist_zero, walks_level(places, joint))
 
 
 @kernel
@@ -135,7 +135,7 @@ def _learn(linkage: Record, places: Record, dt: float) -> int:
     for joint in range(JOINT_COUNT):
         if min(linkage.age[PROXIMAL[joint]], linkage.age[DISTAL[joint]]) >= 0.0:
             tend_joint(linkage, places, joint, dt)
-            if linkage.joined[joint]:
+            if linkage.joined[joint] and PROXIMAL[joint] != PELVIS:  # the pelvis's axis is already the thighs' mean
                 learn_twist(places, linkage, joint, dt)
     for segment in range(SEGMENT_COUNT):
         put_vec(linkage.gained[segment], ZERO)
