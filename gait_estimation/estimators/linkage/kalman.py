@@ -10,6 +10,7 @@ from gait_estimation.body.rotations import (
     add,
     compose,
     cross,
+    dot,
     from_rotation_vector,
     mat,
     orthonormal,
@@ -21,7 +22,7 @@ from gait_estimation.body.rotations import (
     vec,
 )
 from gait_estimation.body.segments import GRAVITY, JOINT_COUNT, SEGMENT_COUNT
-from gait_estimation.estimators.linkage.noise import BIAS_WALK, LEVER_WALK, OUTLIER
+from gait_estimation.estimators.linkage.noise import BIAS_SETTLED_S, BIAS_WALK, LEVER_WALK, OUTLIER
 from gait_estimation.estimators.linkage.state import BIAS, LEVERS, PER_SENSOR, SIZE, SPEED, TURN
 
 
@@ -163,6 +164,8 @@ def _whitening(aa: float, ba: float, bb: float, ca: float, cb: float, cc: float)
 def correct(state: Record) -> None:
     """Moves the error that the measurements have shown into the estimate."""
     error = state.error
+    if state.time > BIAS_SETTLED_S:
+        _keep_common_bias(state)
     for segment in range(SEGMENT_COUNT):
         first = PER_SENSOR * segment
         turn = from_rotation_vector((error[first + TURN], error[first + TURN + 1], error[first + TURN + 2]))
@@ -176,6 +179,24 @@ def correct(state: Record) -> None:
         state.lever[index // 6, index // 3 % 2, index % 3] += error[LEVERS + index]
     for index in range(SIZE):
         error[index] = 0.0
+
+
+@kernel
+def _keep_common_bias(state: Record) -> None:
+    """A bias that turns a whole moving group about the vertical barely shows, and small errors would walk it away."""
+    for group in range(SEGMENT_COUNT):
+        total, count = 0.0, 0.0
+        for segment in range(group, SEGMENT_COUNT):
+            if state.group[segment] == group and state.age[segment] >= 0.0:
+                first = PER_SENSOR * segment + BIAS
+                total += dot(vec(state.orientation[segment, 2]), vec(state.error[first : first + 3]))
+                count += math.inf if state.resting[segment] else 1.0  # a resting sensor does show it
+        for segment in range(group, SEGMENT_COUNT):
+            if state.group[segment] == group and state.age[segment] >= 0.0:
+                for axis in range(3):
+                    state.error[PER_SENSOR * segment + BIAS + axis] -= (
+                        state.orientation[segment, 2, axis] * total / count
+                    )
 
 
 @kernel

@@ -15,6 +15,7 @@ ACC_PER_ROUGHNESS = 0.045  # √s
 FOOT_ROUGHNESS = 2.0  # times a leg's: no flesh softens the foot's impacts
 GLITCH_S = 0.1  # a doubted reading errs one way for about this long
 BIAS_WALK = 0.0002  # rad/s/√s
+BIAS_SETTLED_S = 30.0  # by then movement has shown what it can of the biases
 LEVER_WALK = 0.007  # m/√s; quick enough to show a slip within a few strides
 
 # How well the two sides of a joint agree

@@ -37,6 +37,7 @@ from gait_estimation.estimators.mounting.state import MOVING_RATE
 from gait_estimation.estimators.mounting.zeros import settle_leg, settle_pelvis
 
 CYCLE_S = 0.009  # faster sensors are integrated sample by sample, and corrected this often
+TRIAL_S = 0.15  # for which a joint must have been joined, so that a misfit would have shown
 BRIEF_SILENCE_S = 0.3  # after one this short, the last tilt is a better guess than the usual one
 
 
@@ -165,7 +166,7 @@ def _report_joints(linkage: Record, places: Record, report: Record) -> None:
         above, below = PROXIMAL[joint], DISTAL[joint]
         forward, left, up = transpose(mat(report.orientation[above]))
         # An upset does not tell which of its two sensors is at fault, so the joints beside it are in doubt too.
-        trusted, hip = linkage.joined[joint] != APART, joint - joint % 3
+        trusted, hip = linkage.joined[joint] != APART and linkage.joined_for[joint] > TRIAL_S, joint - joint % 3
         for other in range(max(hip, joint - 1), min(hip + 3, joint + 2)):
             trusted = trusted and linkage.upset[other] < UPSET_S
         for plane, axis in enumerate((left, forward, up)):

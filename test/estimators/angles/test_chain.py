@@ -45,8 +45,7 @@ def test_long_walking_squats_and_standing_do_not_drift():
         per_minute = np.polyfit(r.time[within] / 60, error[within], 1)[0]
         assert np.abs(per_minute).max() < 0.1
     change = np.abs(error[standing].mean(axis=0) - error[walking].mean(axis=0))
-    assert np.delete(change, 2).max() < 0.1 * r.time[-1] / 60, change
-    assert change[2] < 4.0  # this wearer's hip is turned by 3° in walking, which counts as zero there
+    assert change.max() < 0.1 * r.time[-1] / 60, change
 
 
 def test_heading_and_mounting_change_nothing():
