@@ -45,7 +45,8 @@ def test_long_walking_squats_and_standing_do_not_drift():
         per_minute = np.polyfit(r.time[within] / 60, error[within], 1)[0]
         assert np.abs(per_minute).max() < 0.1
     change = np.abs(error[standing].mean(axis=0) - error[walking].mean(axis=0))
-    assert change.max() < 0.1 * r.time[-1] / 60, change
+    assert change[:-1].max() < 0.1 * r.time[-1] / 60, change
+    assert change[-1] < 3.0  # a foot that stays put is taken to point as in walking, 2° from how this one stands
 
 
 def test_heading_and_mounting_change_nothing():
