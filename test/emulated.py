@@ -25,6 +25,7 @@ IMUS = {
     "iio": {"driver": "iio", "device": "mpu6050"},
     "iio pair": {"driver": "iio", "device": "lsm6dsx_accel", "gyro_device": "lsm6dsx_gyro"},
 }
+WITHOUT_FIELD = {"wt61"}
 
 
 def swaying(time):

@@ -5,59 +5,29 @@ import time
 from abc import abstractmethod
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
-from ipaddress import IPv4Address
-from os.path import expanduser, realpath
-from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar
-
-from pydantic import BeforeValidator, Field
+from typing import Any, ClassVar, TypeAlias, TypeVar
 
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import ImuSample, MagSample, Sample
-from gait_estimation.drivers.driver import Driver, SensorStatus, Settings
+from gait_estimation.drivers.driver import Driver, SensorStatus
 from gait_estimation.drivers.emulator import Emulator
-from gait_estimation.drivers.links import LOOPBACK, DeviceError, Link, SerialLink
+from gait_estimation.drivers.faults import RATE_TOLERANCE, Notices, clock_faults, stream_faults
+from gait_estimation.drivers.links import DeviceError, Link
 from gait_estimation.drivers.meter import Meter
 from gait_estimation.drivers.parser import Parser, Reading
+from gait_estimation.drivers.settings import DeviceSettings, Settings
 from gait_estimation.drivers.stamper import Stamper, WallClock
 
 Result = TypeVar("Result")
 # A dialogue with a device. It yields whenever it waits for bytes, so `read` keeps to its time-out meanwhile.
 Steps: TypeAlias = Generator[None, None, Result]
 
-DEFAULT_RATE_HZ = 100.0
 POLL_S = 0.02  # time-outs are looked at this often
 RETRY_S = 0.25
 QUIET_S = 0.5  # after so long a sensor counts as not connected
 SILENCE_S = 1.5  # and after so long the device is opened and configured again
-REMEMBERED_S = 5.0  # a passing fault shows for this long
-RATE_TOLERANCE = 0.1
-NOTABLE_LOSS = 0.01
-NOTABLE_DELAY_S = 0.05
 MAX_ACC, MAX_GYR = 1000.0, 120.0  # m/s², rad/s; beyond any of these devices' ranges, so the bytes were damaged
-
-
-def _ipv4(value: object) -> IPv4Address:
-    try:
-        return IPv4Address(str(value))  # as text, or `bind: 0` would mean every network
-    except ValueError:
-        raise ValueError(f"must be an IPv4 address such as 192.168.1.20, not {str(value)[:40]!r}.") from None
-
-
-Address = Annotated[IPv4Address, BeforeValidator(_ipv4)]
-
-
-class DeviceSettings(Settings):
-    latency_s: float = Field(default=0.0, ge=0, le=0.5)  # a known fixed delay, such as a filter's; taken off stamps
-
-
-class SerialSettings(DeviceSettings):
-    port: str = Field(min_length=1, pattern=r"^[^\x00]*$")
-    baud: int = Field(default=115200, ge=1200, le=12_000_000)
-
-
-class NetworkSettings(DeviceSettings):
-    bind: Address = IPv4Address(LOOPBACK)  # these protocols take anyone's word, so only a rig opens them wider
 
 
 class DeviceDriver(Driver):
@@ -92,7 +62,7 @@ class DeviceDriver(Driver):
         self._life: Steps[None] | None = None
         self._open = self._streaming = False
         self._problem = ""
-        self._passing: dict[str, tuple[str, float]] = {}  # by kind: the text, and when it last happened
+        self._notices = Notices()
         self._connections = self._bad_bytes = 0
         self._stamper, self._wall_clock = Stamper(), WallClock()
         self.readings: list[Reading] = []  # what the latest bytes held
@@ -172,7 +142,7 @@ class DeviceDriver(Driver):
 
     def notice(self, kind: str, text: str) -> None:
         """Shows a fault in the status for some seconds."""
-        self._passing[kind] = (text, self.now())
+        self._notices.add(kind, text, self.now())
 
     def read(self, timeout_s: float) -> list[Sample]:
         deadline = self.now() + timeout_s
@@ -296,37 +266,15 @@ class DeviceDriver(Driver):
             self.notice("damage", "Damaged data arrives. Check the cable, and keep it away from the motors' wires.")
 
     def _faults(self, name: str, loss: float, delay: float) -> tuple[str, ...]:
-        now = self.now()
-        faults = [self.link.warning, *self.remarks]
-        faults += [text for text, when in list(self._passing.values()) if now - when < REMEMBERED_S]
-        if now - self._stamper.jumped_at < REMEMBERED_S:
-            faults.append("The device's clock jumped. If that recurs, check its power.")
-        if self._stamper.gave_up:
-            faults.append("The device's clock does not run evenly, so samples are stamped by their count.")
-        rate, wanted = 1 / self._meters[name].period, self.settings[name].rate_hz or self.rate_hz
-        if wanted and abs(rate / wanted - 1) > RATE_TOLERANCE:
-            faults.append(f"It sends {rate:.0f} Hz, not {wanted:g} Hz. Set `rate_hz` or the device to match.")
-        if loss > NOTABLE_LOSS:
-            faults.append(f"{100 * loss:.0f} % of the samples are lost. Check the link, or lower the rate.")
-        if delay > NOTABLE_DELAY_S:
-            faults.append(f"Samples are {1e3 * delay:.0f} ms old on arrival. Check the link and the computer's load.")
-        return tuple(filter(None, faults))
-
-
-class SerialDriver(DeviceDriver):
-    Settings: ClassVar[type[Settings]] = SerialSettings
-
-    @classmethod
-    def address(cls, settings: Any) -> str | None:
-        return str(realpath(expanduser(settings.port)))
-
-    def make_link(self) -> Link:
-        return SerialLink(expanduser(self.options.port), self.options.baud)
-
-    def no_answer(self, device: str) -> DeviceError:
-        return DeviceError(
-            f"No {device} answers on {self.link.name} at {self.link.baud} baud. Check its power, `port` and `baud`."
+        now, wanted_hz = self.now(), self.settings[name].rate_hz or self.rate_hz
+        faults = (
+            self.link.warning,
+            *self.remarks,
+            *self._notices.recent(now),
+            *clock_faults(self._stamper, now),
+            *stream_faults(1 / self._meters[name].period, wanted_hz, loss, delay),
         )
+        return tuple(filter(None, faults))
 
 
 def _possible(sample: Sample) -> bool:

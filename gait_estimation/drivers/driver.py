@@ -5,17 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from pydantic import ConfigDict
-
-from gait_estimation.body.rig import Rig, Sensor
+from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import Sample
 from gait_estimation.body.segments import IMU_NAMES
-
-
-class Settings(Sensor):
-    """A sensor's keys in the rig. A driver adds its own in a subclass."""
-
-    model_config = ConfigDict(extra="forbid")
+from gait_estimation.drivers.settings import Settings
 
 
 @dataclass(frozen=True)

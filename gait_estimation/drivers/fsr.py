@@ -10,10 +10,12 @@ from pydantic import Field
 
 from gait_estimation.body.samples import MAX_CELLS, InsoleSample, Sample
 from gait_estimation.body.segments import INSOLE_NAMES
-from gait_estimation.drivers.device import SerialDriver, SerialSettings, Steps
+from gait_estimation.drivers.device import Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import DeviceError
 from gait_estimation.drivers.parser import LineParser, Parser, Reading
+from gait_estimation.drivers.serial_driver import SerialDriver
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ, SerialSettings
 
 Column = Annotated[int, Field(ge=1, le=2 * MAX_CELLS + 1)]
 Coordinate = Annotated[float, Field(ge=-0.5, le=0.5)]
@@ -150,7 +152,7 @@ class FsrEmulator(Emulator):
     HALF_SCALE_FORCE = 200.0  # N on a cell's part of the sole
 
     def reset(self) -> bytes:
-        self.rate_hz, self.baud = self.options.rate_hz or 100.0, None
+        self.rate_hz, self.baud = self.options.rate_hz or DEFAULT_RATE_HZ, None
         return b"Insole ready\r\n"
 
     def packet(self, time: float, clock: float) -> bytes:

@@ -6,6 +6,7 @@ from gait_estimation.drivers.device import DeviceDriver, Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import DeviceError
 from gait_estimation.drivers.parser import GAUSS, STANDARD_GRAVITY, PacketParser, Reading, printable, scaled
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ
 
 INERTIAL, WITH_FIELD, CONTINUOUS, IDENTITY = 0xC2, 0xCB, 0xC4, 0xEA
 SIZES = {INERTIAL: 31, WITH_FIELD: 43, CONTINUOUS: 8, IDENTITY: 20}
@@ -74,7 +75,7 @@ class Gx2Emulator(Emulator):
         for byte in data:
             heard = self._heard = self._heard[-3:] + bytes([byte])
             if heard[:3] == START and byte in (INERTIAL, WITH_FIELD):
-                self.rate_hz, self._kind = self.options.rate_hz or 100.0, byte
+                self.rate_hz, self._kind = self.options.rate_hz or DEFAULT_RATE_HZ, byte
                 replies += record(bytes((CONTINUOUS, byte, 0, 0, 0, 0)))
             elif heard[-2:-1] == bytes([IDENTITY]) and byte < 4:
                 replies += record(heard[-2:] + (self.name if byte == NAME else "0001").rjust(16).encode())

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
-from gait_estimation.drivers.device import DEFAULT_RATE_HZ, DeviceDriver, DeviceSettings, Steps
+from gait_estimation.drivers.device import DeviceDriver, Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.iio_emulator import IioEmulator
 from gait_estimation.drivers.iio_scans import (
@@ -23,6 +23,7 @@ from gait_estimation.drivers.iio_scans import (
 from gait_estimation.drivers.iio_sysfs import Chip, IioLink
 from gait_estimation.drivers.links import DeviceError, Link
 from gait_estimation.drivers.parser import Parser, Reading, printable
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ, DeviceSettings
 
 BUFFER_SCANS = 1024
 

@@ -5,9 +5,11 @@ from typing import Any, Literal
 from pydantic import Field
 
 from gait_estimation.drivers import gx2, mip
-from gait_estimation.drivers.device import SerialDriver, SerialSettings, Steps
+from gait_estimation.drivers.device import Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.parser import Parser
+from gait_estimation.drivers.serial_driver import SerialDriver
+from gait_estimation.drivers.settings import SerialSettings
 
 
 class MicrostrainSettings(SerialSettings):

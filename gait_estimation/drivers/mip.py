@@ -5,10 +5,11 @@ import struct
 from itertools import accumulate
 from typing import Any
 
-from gait_estimation.drivers.device import DEFAULT_RATE_HZ, DeviceDriver, Steps
+from gait_estimation.drivers.device import DeviceDriver, Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import DeviceError
 from gait_estimation.drivers.parser import GAUSS, STANDARD_GRAVITY, PacketParser, Reading, printable, scaled
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ
 
 SYNC = b"\x75\x65"
 BASE, SETUP, SENSOR, FILTER = 0x01, 0x0C, 0x80, 0x82  # descriptor sets

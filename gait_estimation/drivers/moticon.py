@@ -9,11 +9,12 @@ from pydantic import Field
 
 from gait_estimation.body.samples import ImuSample, InsoleSample, Sample
 from gait_estimation.body.segments import INSOLE_NAMES, SIDES
-from gait_estimation.drivers.device import DeviceDriver, NetworkSettings, Steps
+from gait_estimation.drivers.device import DeviceDriver, Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import Link, UdpLink
 from gait_estimation.drivers.parser import DEGREE, STANDARD_GRAVITY, Parser, Reading, scaled
 from gait_estimation.drivers.ports import Port, UdpPort
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ, NetworkSettings
 
 Channel = Literal["acceleration", "angular", "cop", "pressure", "total_force"]
 Signs = tuple[Literal[1, -1], Literal[1, -1], Literal[1, -1]]
@@ -142,7 +143,7 @@ class MoticonEmulator(Emulator):
         return UdpPort()
 
     def reset(self) -> bytes:
-        self.rate_hz = self.options.rate_hz or 100.0
+        self.rate_hz = self.options.rate_hz or DEFAULT_RATE_HZ
         return b""
 
     def packet(self, time: float, clock: float) -> bytes:

@@ -11,8 +11,9 @@ from gait_estimation.body.errors import InputError
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import ImuSample, MagSample, Sample
 from gait_estimation.body.segments import SENSOR_NAMES
-from gait_estimation.drivers.driver import Driver, SensorStatus, Settings
+from gait_estimation.drivers.driver import Driver, SensorStatus
 from gait_estimation.drivers.meter import Meter
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ, Settings
 
 if TYPE_CHECKING:
     from gait_estimation.simulation import Simulation
@@ -23,7 +24,7 @@ BACKLOG_S = 2.0  # older samples are lost when nobody reads them, as from a real
 
 
 class SimulatedSettings(Settings):
-    rate_hz: float = Field(default=100.0, ge=40, le=1000)
+    rate_hz: float = Field(default=DEFAULT_RATE_HZ, ge=40, le=1000)
     script: str = "stand 2, walk 30, walk 4 turn_deg=180, walk 20 to_speed=0.8, stand 2"  # over and over
     seed: int = Field(default=0, ge=0)
     epoch: float | None = Field(default=None, ge=0)  # `time.time()` at the script's start; None is the first read

@@ -6,10 +6,12 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
-from gait_estimation.drivers.device import DEFAULT_RATE_HZ, SerialDriver, SerialSettings, Steps
+from gait_estimation.drivers.device import Steps
 from gait_estimation.drivers.emulator import Emulator, counts
 from gait_estimation.drivers.links import DeviceError
 from gait_estimation.drivers.parser import DEGREE, STANDARD_GRAVITY, PacketParser, Parser, Reading, Triple, scaled
+from gait_estimation.drivers.serial_driver import SerialDriver
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ, SerialSettings
 
 START, FRAME_BYTES = 0x55, 11
 TIME, ACC, GYR, ANGLES, FIELD, REGISTERS = 0x50, 0x51, 0x52, 0x53, 0x54, 0x5F  # types of frames

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from gait_estimation.drivers.device import DEFAULT_RATE_HZ, Address, NetworkSettings, SerialDriver, Steps
+from gait_estimation.drivers.device import Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import LOOPBACK, DeviceError, Link, UdpLink
 from gait_estimation.drivers.parser import (
@@ -23,6 +23,8 @@ from gait_estimation.drivers.parser import (
     scaled,
 )
 from gait_estimation.drivers.ports import Port, UdpPort, free_port
+from gait_estimation.drivers.serial_driver import SerialDriver
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ, Address, Baud, NetworkSettings, PortPath
 
 SAMPLE_RATE_HZ, FIELD_RATE_HZ = 400, 20
 INERTIAL, FIELD, ERROR, BINARY = ord("I"), ord("M"), ord("F"), 0x80
@@ -93,8 +95,8 @@ class Ximu3Parser(LineParser):
 
 class Ximu3Settings(NetworkSettings):
     rate_hz: float | None = Field(default=None, ge=10, le=SAMPLE_RATE_HZ)
-    port: str | None = Field(default=None, min_length=1, pattern=r"^[^\x00]*$")
-    baud: int = Field(default=115200, ge=1200, le=12_000_000)
+    port: PortPath | None = None
+    baud: Baud = 115200
     host: Address | None = None
     # Named as the device names them: it sends to the one, and receives at the other.
     send_port: int | None = Field(default=None, ge=1, le=65535)

@@ -6,10 +6,12 @@ from typing import Any
 
 from pydantic import Field
 
-from gait_estimation.drivers.device import DEFAULT_RATE_HZ, SerialDriver, SerialSettings, Steps
+from gait_estimation.drivers.device import Steps
 from gait_estimation.drivers.emulator import Emulator
 from gait_estimation.drivers.links import DeviceError
 from gait_estimation.drivers.parser import EARTH_FIELD, PacketParser, Parser, Reading, Triple, scaled
+from gait_estimation.drivers.serial_driver import SerialDriver
+from gait_estimation.drivers.settings import DEFAULT_RATE_HZ, SerialSettings
 
 PREAMBLE, MASTER, EXTENDED = 0xFA, 0xFF, 0xFF
 DEVICE_ID, MEASURE, CONFIG, DATA, WAKE_UP, ERROR, OUTPUT = 0x00, 0x10, 0x30, 0x36, 0x3E, 0x42, 0xC0

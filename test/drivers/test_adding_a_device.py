@@ -15,5 +15,7 @@ def test_the_manuals_driver_works_with_one_line_in_the_table(monkeypatch):
     with Bench({"pelvis": {"driver": "acme", "port": "acme", "rate_hz": 50}}) as bench:
         bench.connect()
         samples = bench.run(1.0)
+        bench.wire.spoil = lambda data: data[:15] + data[17:]
+        assert bench.run(0.2) == []
     assert len(samples) == 50
     assert samples[-1].gyr == pytest.approx(swaying(samples[-1].time)[1], abs=1e-3)

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 import pytest
-from emulated import IMUS, Bench, imu_bench, sway, swaying
+from emulated import IMUS, WITHOUT_FIELD, Bench, imu_bench, sway, swaying
 
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import ImuSample, MagSample
@@ -29,7 +29,7 @@ def assert_true_to_the_wearer(samples, within_s=0.001):
 
 @pytest.mark.parametrize("kind", IMUS)
 def test_it_configures_its_device_and_gives_si_units_at_the_right_times(kind):
-    has_field = kind != "wt61"
+    has_field = kind not in WITHOUT_FIELD
     with imu_bench(kind, rate_hz=200, magnetometer=has_field) as bench:
         bench.connect()
         samples = bench.run(1.0)

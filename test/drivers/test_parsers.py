@@ -12,6 +12,7 @@ from gait_estimation.drivers.gx2 import Gx2Parser
 from gait_estimation.drivers.iio_scans import Channel, ScanParser
 from gait_estimation.drivers.mip import MipParser
 from gait_estimation.drivers.moticon import MoticonParser
+from gait_estimation.drivers.parser import LineParser
 from gait_estimation.drivers.witmotion import WitmotionParser
 from gait_estimation.drivers.ximu3 import Ximu3Parser
 from gait_estimation.drivers.xsens import XbusParser
@@ -63,7 +64,7 @@ def test_after_random_and_damaged_bytes_the_next_good_packet_is_found(kind, junk
     for start, length, replacement in damage:
         spoilt[start : start + length] = replacement
     # Where only a line feed parts messages, the first good one is a part of the bad line.
-    boundary = b"\n" * (kind in ("ximu3", "fsr"))
+    boundary = b"\n" * issubclass(PARSERS[kind], LineParser)
     readings = PARSERS[kind]().feed(bytes(spoilt) + junk + boundary + b"".join(packets[5:]))
     expected = PARSERS[kind]().feed(b"".join(packets[5:]))
     assert len(expected) == 65

@@ -1,0 +1,39 @@
+"""What can be wrong with a device whose samples do arrive, in words and with the cure."""
+
+from collections.abc import Iterator
+
+from gait_estimation.drivers.stamper import Stamper
+
+REMEMBERED_S = 5.0  # a passing fault shows for this long
+RATE_TOLERANCE = 0.1
+NOTABLE_LOSS = 0.01
+NOTABLE_DELAY_S = 0.05
+
+
+class Notices:
+    """Passing faults: the latest of each kind."""
+
+    def __init__(self) -> None:
+        self._latest: dict[str, tuple[str, float]] = {}
+
+    def add(self, kind: str, text: str, now: float) -> None:
+        self._latest[kind] = (text, now)
+
+    def recent(self, now: float) -> list[str]:
+        return [text for text, when in list(self._latest.values()) if now - when < REMEMBERED_S]
+
+
+def clock_faults(stamper: Stamper, now: float) -> Iterator[str]:
+    if now - stamper.jumped_at < REMEMBERED_S:
+        yield "The device's clock jumped. If that recurs, check its power."
+    if stamper.gave_up:
+        yield "The device's clock does not run evenly, so samples are stamped by their count."
+
+
+def stream_faults(rate_hz: float, wanted_hz: float | None, loss: float, delay_s: float) -> Iterator[str]:
+    if wanted_hz and abs(rate_hz / wanted_hz - 1) > RATE_TOLERANCE:
+        yield f"It sends {rate_hz:.0f} Hz, not {wanted_hz:g} Hz. Set `rate_hz` or the device to match."
+    if loss > NOTABLE_LOSS:
+        yield f"{100 * loss:.0f} % of the samples are lost. Check the link, or lower the rate."
+    if delay_s > NOTABLE_DELAY_S:
+        yield f"Samples are {1e3 * delay_s:.0f} ms old on arrival. Check the link and the computer's load."
