@@ -1,4 +1,4 @@
-"""Helpers for the tests of events and phase."""
+"""What the tests of events and phase share."""
 
 import numpy as np
 

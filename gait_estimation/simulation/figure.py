@@ -9,7 +9,8 @@ from gait_estimation.body import dimensions
 from gait_estimation.body.arrays import Floats
 from gait_estimation.body.segments import GRAVITY, SIDES
 from gait_estimation.simulation.curves import FREE, Curve, Keys, around, derivatives
-from gait_estimation.simulation.leg import KEY_STEP, Hip, Leg, X, Y, Z, about, turned
+from gait_estimation.simulation.leg import KEY_STEP, Hip, Leg
+from gait_estimation.simulation.matrices import X, Y, Z, about, turned
 from gait_estimation.simulation.plan import LEFTWARD, Plan
 
 PATH = ("x", "y", "belt_x", "belt_y")  # a turn of these depends on the compass, so it need not fall on a key

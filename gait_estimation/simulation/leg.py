@@ -8,9 +8,9 @@ import numpy as np
 from gait_estimation.body import dimensions
 from gait_estimation.body.arrays import Flags, Floats, Ints
 from gait_estimation.simulation.curves import Keys, around, derivatives, ease
+from gait_estimation.simulation.matrices import X, Y, Z, about, turned, unturned
 from gait_estimation.simulation.plan import LEFTWARD, LegPlan, Swing
 
-X, Y, Z = range(3)
 # Near a straight knee the angle is a square root of the leg's shortening. Below this angle that corner is rounded,
 # at the price of a hundredth of a millimetre in the leg's length.
 STRAIGHT = np.radians(0.7)
@@ -20,25 +20,6 @@ KEY_STEP = 1e-4  # s, for rates at key frames
 HUMPS = {(3, 10): (0.15, 0.22, 0.3), (3, 3): (0.4, 0.48, 0.56, 0.64), (7, 3): (0.72, 0.8, 0.88)}
 LEAST_PITCH, MAX_PITCH = np.radians((12, 72))  # of a foot that pushes off
 HEEL_KEYS = np.array([0.2, 0.36, 0.5, 0.63, 0.76, 0.88, 1.0])  # shares of the heel's rise
-
-
-def about(axis: int, angle: Floats) -> Floats:
-    """Matrices that turn about a coordinate axis: several times quicker than scipy's general ones."""
-    first, second = (axis + 1) % 3, (axis + 2) % 3
-    matrices = np.zeros((len(angle), 3, 3))
-    matrices[:, axis, axis] = 1
-    matrices[:, first, first] = matrices[:, second, second] = np.cos(angle)
-    matrices[:, second, first] = np.sin(angle)
-    matrices[:, first, second] = -matrices[:, second, first]
-    return matrices
-
-
-def turned(matrices: Floats, vectors: Floats) -> Floats:
-    return np.einsum("nij,nj->ni", matrices, vectors)
-
-
-def unturned(matrices: Floats, vectors: Floats) -> Floats:
-    return np.einsum("nji,nj->ni", matrices, vectors)
 
 
 def _hump(share: Floats, powers: tuple[int, int]) -> Floats:

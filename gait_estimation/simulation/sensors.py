@@ -12,7 +12,7 @@ from gait_estimation.body.arrays import Floats
 from gait_estimation.body.segments import GRAVITY
 from gait_estimation.simulation.curves import derivatives, ease
 from gait_estimation.simulation.figure import Pose
-from gait_estimation.simulation.leg import unturned
+from gait_estimation.simulation.matrices import unturned
 
 STEP = 2.5e-4  # s between the poses from which rates and accelerations are taken
 EARTH_FIELD = np.array([20e-6, 0.0, -44e-6])  # T, as in central Europe; the world's x points to magnetic north

@@ -8,7 +8,8 @@ from gait_estimation.body.arrays import Floats
 from gait_estimation.body.estimates import GaitEvent
 from gait_estimation.body.segments import GRAVITY, SIDES
 from gait_estimation.simulation.figure import Figure, Pose
-from gait_estimation.simulation.leg import Leg, Z, about, turned
+from gait_estimation.simulation.leg import Leg
+from gait_estimation.simulation.matrices import Z, about, turned
 from gait_estimation.simulation.plan import Period, Plan
 from gait_estimation.simulation.sensors import BODY_MASS_INDEX, ringing
 from gait_estimation.simulation.truth import Cycle, Truth, cycles_of, events_of, joint_angles, phase_in
