@@ -123,7 +123,6 @@ class DeviceClock:
 
     def __init__(self, wraps_s: Sequence[float] = ()) -> None:
         self.jumps = 0  # how often the clock restarted or was set
-        self.rejected = 0  # readings that repeated, came out of order or fitted no others
         self._wraps_s = wraps_s
         self._line = _Envelope()
         self._last: _Seen | None = None
@@ -155,7 +154,6 @@ class DeviceClock:
                 self.jumps += 1
                 device = 0.0
             if device is None:
-                self.rejected += 1
                 continue
             # A reading counts for the line only once the next bears it out: a damaged one would bend it for long.
             if last := self._last:
