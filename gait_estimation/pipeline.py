@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from gait_estimation.body.compile_notice import compile_notice
 from gait_estimation.body.errors import InputError, unknown_name
 from gait_estimation.body.estimates import Estimates, GaitEvent, GaitPhase, JointAngles, WalkingSpeed
 from gait_estimation.body.mounting import Mounting, load_mounting
@@ -12,7 +13,8 @@ from gait_estimation.estimators.events.key_points import KeyPoints
 from gait_estimation.estimators.method import Method
 from gait_estimation.estimators.mounting.tracker import MountingTracker
 from gait_estimation.estimators.prediction import Predictor
-from gait_estimation.streams.health import Finding, SensorHealth
+from gait_estimation.streams.findings import Finding
+from gait_estimation.streams.health import SensorHealth
 from gait_estimation.streams.synchroniser import Synchroniser
 
 OUTPUTS = ("angles", "phase", "speed")  # events come with the phase
@@ -47,8 +49,9 @@ class Pipeline:
         self.synchroniser = Synchroniser(rig)
         self._outputs = frozenset(outputs)
         self._first_mounting = mounting
-        self._start(mounting)
-        self.step(Frame(0.0, 0.01))  # compiles or loads the kernels now, and not at the first sample
+        with compile_notice():
+            self._start(mounting)
+            self.step(Frame(0.0, 0.01))  # compiles or loads the kernels now, and not at the first sample
         self._start(mounting)
 
     def push(self, sample: Sample) -> list[Estimates]:

@@ -34,11 +34,10 @@ def calibrate(
     from gait_estimation.body.mounting import save_mounting
     from gait_estimation.cli.live import live_reader
     from gait_estimation.recordings import open_recording
-    from gait_estimation.recordings.choices import sensor_choices
 
     if not patience > 0:
         raise InputError(f"--patience {patience:g}: give a time above zero.")
-    if source.suffix.lower() in (".yaml", ".yml") and source.name != "metadata.yaml":
+    if options.is_rig(source):
         if rig or sensor or rate:
             raise InputError(f"{source}: --rig, --sensor and --rate are for a recording, and this is a rig.")
         given = options.load_checked_rig(source)
@@ -47,7 +46,7 @@ def calibrate(
             _lead(session, read, patience)
     else:
         chosen = options.load_checked_rig(rig, drivers=False) if rig else None
-        recording = open_recording(source, sensor_choices(sensor), rate, chosen)
+        recording = open_recording(source, options.sensor_choices(sensor), rate, chosen)
         given = chosen or recording.rig
         target, session = _target(out, chosen), _Session(recording.rig)
         session.push(recording.samples())
@@ -81,6 +80,7 @@ class _Session:
     """Samples in, through the synchroniser and sensor health."""
 
     def __init__(self, rig: "Rig") -> None:
+        from gait_estimation.body.compile_notice import compile_notice
         from gait_estimation.body.samples import Frame
         from gait_estimation.estimators.mounting.functional import Calibration
         from gait_estimation.streams.health import SensorHealth
@@ -88,8 +88,9 @@ class _Session:
 
         self.calibration = Calibration(rig)
         self._synchroniser, self._health = Synchroniser(rig), SensorHealth(rig)
-        SensorHealth(rig).step(Frame(0.0, 0.01))  # both compile now, and not while the wearer waits
-        self.calibration.step(Frame(0.0, 0.01))
+        with compile_notice():  # now, and not while the wearer waits
+            SensorHealth(rig).step(Frame(0.0, 0.01))
+            self.calibration.step(Frame(0.0, 0.01))
 
     def push(self, samples: Iterable["Sample"]) -> None:
         for sample in samples:

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,15 +11,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gait_estimation.body.errors import InputError
-from gait_estimation.body.text import printable
 from gait_estimation.cli import options
+from gait_estimation.cli.output import say
 
 if TYPE_CHECKING:
     from gait_estimation.cli.inspection import Inspection
     from gait_estimation.recordings.recording import Recording
     from gait_estimation.recordings.replay import Settings
 
-RIG_SUFFIXES = (".yaml", ".yml")
 CHECK_S, IDENTIFY_S = 5.0, 20.0
 CONNECT_S = 5.0  # a device that is plugged in is configured and sending by then
 
@@ -44,7 +43,7 @@ def check(
     ] = None,
 ) -> None:
     """Print each sensor's rate, loss, delay and faults. Exits with 1 if there is a fault."""
-    live = any(path.suffix.lower() in RIG_SUFFIXES and path.name != "metadata.yaml" for path in sources)
+    live = any(map(options.is_rig, sources))
     if len(sources) > 1 and (live or identify):
         raise InputError("Name one rig, or recordings; and only one to identify. A recording's rig follows --rig.")
     if out and not identify:
@@ -53,24 +52,27 @@ def check(
         raise InputError(f"{sources[0]}: is a rig, and --rig, --sensor and --rate are for recordings.")
     if seconds is not None and not (live and 1 <= seconds < math.inf):
         raise InputError(f"--seconds {seconds:g}: is for listening to a rig, for one second or more.")
-    if live:
-        inspection = _listen(sources[0], seconds or (IDENTIFY_S if identify else CHECK_S), identify)
-        code = _identify(inspection, sources[0], None, sources[0], out) if identify else _show(inspection)
-    elif identify:
-        settings = options.replay_settings(rig, sensor, rate, None)
-        recording, inspection = _replay(settings, sources[0], lambda _: None, identify=True)
-        code = _identify(inspection, sources[0], recording, rig, out)
+    if identify:
+        from gait_estimation.cli.identification import report_identity
+
+        rig = sources[0] if live else rig
+        if rig and options.is_ready_rig(rig):
+            raise InputError(f"{rig}: is a ready rig, which --identify does not rewrite. Name a copy of it.")
+        if live:
+            recording, inspection = None, _listen(sources[0], seconds or IDENTIFY_S, identify=True)
+        else:
+            settings = options.replay_settings(rig, sensor, rate, None)
+            recording, inspection = _replay(settings, sources[0], lambda _: None, identify=True)
+        code = report_identity(inspection, sources[0], recording, rig, out)
+    elif live:
+        code = _show(_listen(sources[0], seconds or CHECK_S))
     else:
         code = _check_recordings(sources, options.replay_settings(rig, sensor, rate, None))
     raise typer.Exit(code)
 
 
-def _say(lines: Iterable[str]) -> None:
-    print("\n".join(map(printable, lines)), flush=True)
-
-
 def _show(inspection: "Inspection") -> int:
-    _say(inspection.report())
+    say(inspection.report())
     return int(bool(inspection.faults()))
 
 
@@ -79,9 +81,9 @@ def _check_recordings(paths: list[Path], settings: "Settings") -> int:
 
     batch, code = Batch(partial(_replay, settings), paths), 0
     for path, (recording, inspection) in batch:
-        _say([str(path), *(recording.described() if any(recording.origins.values()) else ())])
+        say([str(path), *(recording.described() if any(recording.origins.values()) else ())])
         if not inspection.named:
-            _say(["  Unnamed sensors are listed under free segments. Name them with --sensor, or use --identify."])
+            say(["  Unnamed sensors are listed under free segments. Name them with --sensor, or use --identify."])
         code |= _show(inspection)
     return 2 if batch.failed else code
 
@@ -119,17 +121,17 @@ def _is_named(recording: "Recording", settings: "Settings") -> bool:
     return plain.origins == recording.origins
 
 
-def _listen(path: Path, seconds: float, identify: bool) -> "Inspection":
+def _listen(path: Path, seconds: float, identify: bool = False) -> "Inspection":
+    rig = options.load_checked_rig(path)
     from gait_estimation.cli.inspection import Inspection
     from gait_estimation.cli.live import live_reader
 
-    rig = options.load_checked_rig(path)
     inspection = Inspection(rig, identify=identify)
     with live_reader(rig) as read:
         unheard, deadline = set(rig.sensors), time.monotonic() + CONNECT_S
         while unheard and time.monotonic() < deadline:
             unheard -= {sample.sensor for sample in read(0.05)}
-        _say([f"{path}: listening for {seconds:g} s. {'Walk' if identify else 'Walking shows most faults'}."])
+        say([f"{path}: listening for {seconds:g} s. {'Walk' if identify else 'Walking shows most faults'}."])
         deadline = time.monotonic() + (seconds if unheard != set(rig.sensors) else 0.0)
         while time.monotonic() < deadline:
             samples, now = read(0.05), time.time()
@@ -137,50 +139,3 @@ def _listen(path: Path, seconds: float, identify: bool) -> "Inspection":
                 inspection.push(sample, now)
         inspection.finish(read.statuses())
     return inspection
-
-
-def _identify(
-    inspection: "Inspection", source: Path, recording: "Recording | None", rig: Path | None, out: Path | None
-) -> int:
-    from gait_estimation.cli.renaming import rename_sensors
-
-    if inspection.misleads():
-        _say([*inspection.report(), "The sensors cannot be identified until this is mended."])
-        return 1
-    try:
-        names, doubts = inspection.identifier.identify(any_segments=not inspection.named)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
-    origins = {name: (recording and recording.origins.get(name)) or name for name in names}
-    _say([*(f"  {new}: {_was(origins[old], new)}" for old, new in names.items()), *doubts])
-    changed = any(old != new for old, new in names.items())
-    if rig and doubts and changed and not out:
-        _say([f"{rig} is left as it is. If these names are right, write them with --out FILE."])
-        return 1
-    if rig and inspection.named and (changed or out):
-        _say(rename_sensors(rig, names, out or rig))
-    elif out and recording:
-        _say(_write_new_rig(recording, names, out))
-    elif inspection.named and not changed:
-        _say(["Every sensor has the right name."])
-    else:
-        _say(["Name them so with --sensor SEGMENT=TEXT, where TEXT is a part of the present name."])
-    return 0
-
-
-def _was(origin: str, name: str) -> str:
-    return "as named" if origin == name else f"the sensor called {origin}"
-
-
-def _write_new_rig(recording: "Recording", names: Mapping[str, str], out: Path) -> list[str]:
-    from gait_estimation.body.rig import rig_text
-    from gait_estimation.cli.renaming import write_rig
-
-    sensors = {}
-    for old, new in names.items():
-        topic, *field = recording.origins[old].split(" and ")
-        if not topic.startswith("/"):
-            raise InputError(f"--out {out}: a rig names topics, and {recording.path} has none. Use --sensor instead.")
-        topics = {"topic": topic, "mag_topic": field[0] if field else None}
-        sensors[new] = recording.rig.sensors[old].model_copy(update=topics)
-    return write_rig(rig_text(recording.rig.model_copy(update={"sensors": sensors})), out)

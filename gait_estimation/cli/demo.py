@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 STAND_S = 2
 REDRAW_S = 0.1
 REPORT_S = 2.0  # between lines, where the output is no terminal
+WAIT_REPORT_S = 15.0  # the same, until the first estimate; a start that need not compile is quicker
 SILENCE_S = 20.0  # after the walk should have ended, the demo gives up waiting for its last estimates
 
 
@@ -46,13 +47,12 @@ def demo(
     from gait_estimation.drivers import open_driver
     from gait_estimation.nodes.graph import graph_of
     from gait_estimation.nodes.observer import NAME, observing
-    from gait_estimation.nodes.options import Options
     from gait_estimation.nodes.supervisor import Supervisor
 
     console = Console(highlight=False)
     methods = options.method_choices(angles=angles, events=events, phase=phase, speed=speed)
     with TemporaryDirectory(prefix="gait_demo_") as folder, open(Path(folder, "log"), "w+") as log:
-        chosen = Options.of(
+        chosen = graph_options.checked(
             rig=_write_rig(Path(folder, "rig.yaml"), seconds),
             **methods,
             processes=processes,
@@ -65,7 +65,7 @@ def demo(
         graph = graph_of(chosen)
         with observing(chosen.namespace, "pelvis/imu/data_raw") as observer, Supervisor(log) as supervisor:
             supervisor.start(graph)
-            console.print(f"Starting the nodes under /{chosen.namespace}. The first start compiles the estimators.")
+            console.print(f"Starting the nodes under /{chosen.namespace}.")
             completed = _watch(console, observer, supervisor, STAND_S + seconds)
         if not completed:
             log.seek(0)
@@ -91,11 +91,11 @@ def _watch(console: "Console", observer: "Observer", supervisor: "Supervisor", d
     """Shows the estimates until the walk is over or Ctrl-C comes. False if the nodes fail."""
     from rich.live import Live
 
-    from gait_estimation.cli.demo_view import live_line, live_table
+    from gait_estimation.cli.demo_view import live_line, live_table, waiting_line
     from gait_estimation.nodes.observer import time_of
     from gait_estimation.nodes.process import on_stop_signals
 
-    stop, drawn_at = Event(), 0.0
+    stop, drawn_at, began, reports = Event(), 0.0, time.monotonic(), 1
     on_stop_signals(stop.set)
     with Live(console=console, auto_refresh=False) as live:
         while not stop.is_set():
@@ -113,4 +113,9 @@ def _watch(console: "Console", observer: "Observer", supervisor: "Supervisor", d
                 live.update(live_table(latest, elapsed_s, duration_s), refresh=True)
             elif elapsed_s >= 0:
                 print(live_line(latest, elapsed_s), flush=True)
+            elif console.is_terminal:
+                live.update(waiting_line(drawn_at - began), refresh=True)
+            elif drawn_at - began >= reports * WAIT_REPORT_S:
+                reports += 1
+                print(waiting_line(drawn_at - began), flush=True)
     return True

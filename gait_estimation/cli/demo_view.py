@@ -20,6 +20,10 @@ COLOURS = {Status.VALID: "green", Status.SETTLING: "yellow", Status.FAULT: "red"
 BAR_WIDTH = 24
 
 
+def waiting_line(waited_s: float) -> str:
+    return f"{waited_s:.0f} s. The first start compiles the estimators, for a minute or more."
+
+
 def live_table(latest: Mapping[str, Any], elapsed_s: float, duration_s: float) -> Table:
     """`latest` is the last message of each topic."""
     title = f"Seven IMUs, strapped on at random: {elapsed_s:.0f} of {duration_s:.0f} s"

@@ -16,7 +16,7 @@ HEADING = "# Written by gait emulate. Its ports exist only while that runs.\n"
 
 
 def emulate(
-    rig: Annotated[Path, typer.Argument(metavar="RIG", help="The rig whose devices are emulated.")],
+    rig: Annotated[Path, typer.Argument(metavar="RIG", help="The rig file, or ready rig, whose devices are emulated.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="Gets the rig with the emulators' ports.")] = Path(
         "emulated.yaml"
     ),

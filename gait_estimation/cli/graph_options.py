@@ -1,8 +1,13 @@
 """Options of the commands that start nodes."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from gait_estimation.body.errors import InputError
+
+if TYPE_CHECKING:
+    from gait_estimation.nodes.options import Options
 
 RigArgument = Annotated[str, typer.Argument(metavar="RIG", help="A rig file, or the name of a ready rig.")]
 NamespaceOption = Annotated[str, typer.Option("--namespace", metavar="NAME", help="Of the nodes and their topics.")]
@@ -24,3 +29,14 @@ TravelOption = Annotated[bool, typer.Option("--travel", help="The same, with a f
 PredictOption = Annotated[
     float | None, typer.Option("--predict", metavar="SECONDS", help="Predict angles and phase this far ahead.")
 ]
+
+
+def checked(**values: Any) -> "Options":
+    """`Options.of`, with a fault worded for the flag that was typed: --max-delay, not max_delay_s."""
+    from gait_estimation.nodes.options import Options
+
+    try:
+        return Options.of(**values)
+    except InputError as error:
+        name, _, cause = str(error).removeprefix("options: ").partition(": ")
+        raise InputError(f"--{name.removesuffix('_s').removesuffix('_hz').replace('_', '-')}: {cause}") from error

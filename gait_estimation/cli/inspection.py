@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from gait_estimation.body.compile_notice import compile_notice
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import Frame, MagSample, Sample
 from gait_estimation.drivers.driver import SensorStatus
@@ -26,7 +27,8 @@ class Inspection:
         self.identifier = Identifier(rig)
         self._rig, self._identify = rig, identify
         self._synchroniser, self._health = Synchroniser(rig), SensorHealth(rig)
-        self._health.step(Frame(0.0, 0.01))  # compiles now, and not while samples wait
+        with compile_notice():  # now, and not while samples wait
+            self._health.step(Frame(0.0, 0.01))
         self._start, self._end = math.inf, -math.inf
         self._delays = {name: [0.0, 0] for name in rig.sensors}  # their sum and number
         self._statuses: dict[str, SensorStatus] = {}

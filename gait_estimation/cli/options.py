@@ -7,6 +7,7 @@ import typer
 
 from gait_estimation.body.errors import InputError, unknown_name
 from gait_estimation.recordings.choices import sensor_choices as sensor_choices
+from gait_estimation.resources import SHARE
 
 if TYPE_CHECKING:
     from gait_estimation.body.rig import Rig
@@ -40,26 +41,38 @@ SensorOption = Annotated[
 
 def method_choices(**methods: str | None) -> dict[str, str]:
     """The `angles`, `events`, `phase` and `speed` options that were given, checked, for `Rig.with_methods`."""
-    from gait_estimation.pipeline import METHODS
-
     chosen = {stage: name.lower() for stage, name in methods.items() if name}
     for stage, name in chosen.items():
+        from gait_estimation.pipeline import METHODS
+
         if name not in METHODS[stage]:
             raise InputError(f"--{stage}: {unknown_name('method', name, METHODS[stage])}")
     return chosen
 
 
+def is_ready_rig(path: Path) -> bool:
+    return str(path).isidentifier() and not path.exists() and (SHARE / "config" / f"{path}.yaml").is_file()
+
+
+def is_rig(path: Path) -> bool:
+    """Whether an argument that may also be a recording names a rig."""
+    return (path.suffix.lower() in (".yaml", ".yml") and path.name != "metadata.yaml") or is_ready_rig(path)
+
+
 def load_checked_rig(path: Path, *, drivers: bool = True, **methods: str | None) -> "Rig":
     """Loads a rig, puts in the methods that options name, and checks its methods and (if they will run) drivers."""
     from gait_estimation.body.rig import load_rig
-    from gait_estimation.pipeline import check_methods
+    from gait_estimation.nodes.options import rig_path
 
-    rig = load_rig(path).with_methods(**method_choices(**methods))
-    check_methods(rig)
+    rig = load_rig(rig_path(str(path)) if is_ready_rig(path) else path)
     if drivers:
         from gait_estimation.drivers import check_drivers
 
         check_drivers(rig)
+    from gait_estimation.pipeline import check_methods  # late, so that a typing error need not wait for numba
+
+    rig = rig.with_methods(**method_choices(**methods))
+    check_methods(rig)
     return rig
 
 

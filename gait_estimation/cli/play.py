@@ -36,11 +36,10 @@ def play(
 ) -> None:
     """Publish a recording's samples to the nodes of `gait run`, or with --estimate to estimators of its own."""
     from gait_estimation.nodes.graph import PLAYER, graph_of, process_of
-    from gait_estimation.nodes.options import Options
     from gait_estimation.nodes.supervisor import run_alone, supervise
 
     methods = options.method_choices(angles=angles, events=events, phase=phase, speed=speed)
-    chosen = Options.of(
+    chosen = graph_options.checked(
         recording=recording,
         rig=rig,
         rate=rate,

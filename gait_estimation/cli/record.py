@@ -23,10 +23,8 @@ def record(
     Name the methods that the graph was started with, and the bag's rig names them too.
     """
     from gait_estimation.nodes.graph import RECORDER, process_of
-    from gait_estimation.nodes.options import Options
     from gait_estimation.nodes.supervisor import run_alone
 
     methods = options.method_choices(angles=angles, events=events, phase=phase, speed=speed)
-    run_alone(
-        process_of([RECORDER], Options.of(rig=rig, record=out, **methods, predict_s=predict, namespace=namespace))
-    )
+    chosen = graph_options.checked(rig=rig, record=out, **methods, predict_s=predict, namespace=namespace)
+    run_alone(process_of([RECORDER], chosen))

@@ -30,10 +30,9 @@ def run(
 ) -> None:
     """Run a rig's drivers and estimators as ROS nodes, until Ctrl-C."""
     from gait_estimation.nodes.graph import graph_of
-    from gait_estimation.nodes.options import Options
     from gait_estimation.nodes.supervisor import supervise
 
-    chosen = Options.of(
+    chosen = graph_options.checked(
         rig=rig,
         **options.method_choices(angles=angles, events=events, phase=phase, speed=speed),
         predict_s=predict,
