@@ -1,16 +1,26 @@
 """The assistance in a plain loop, without ROS: python assistance_loop.py RIG SECONDS"""
 
+import argparse
+import itertools
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 
 from assistance import MAX_AGE_S, Assistance
 
-from gait_estimation import Pipeline, Status, load_rig
-from gait_estimation.drivers import devices, open_driver
+from gait_estimation import InputError, Pipeline, Status, load_rig
+from gait_estimation.drivers import Driver, devices, open_driver
 
 PERIOD_S = 0.005
+REPORT_EVERY = 400  # steps
+
+
+def report(pipeline: Pipeline, drivers: list[Driver]) -> None:
+    """Says why there may be no assistance."""
+    absent = [status.message for driver in drivers for status in driver.status() if not status.connected]
+    for message in absent or [finding.message for finding in pipeline.findings() if finding.end is None]:
+        print(message, file=sys.stderr)
 
 
 def torques(rig_file: str) -> Iterator[float]:
@@ -18,18 +28,34 @@ def torques(rig_file: str) -> Iterator[float]:
     pipeline, assistance = Pipeline(rig, outputs=["phase"]), Assistance()
     with ExitStack() as stack:
         drivers = [stack.enter_context(closing(open_driver(device, rig))) for device in devices(rig)]
-        while True:
+        for step in itertools.count(1):
             samples = sorted((sample for driver in drivers for sample in driver.read(0.0)), key=lambda s: s.time)
             for estimates in (estimates for sample in samples for estimates in pipeline.push(sample)):
                 # The pipeline knows no clock but the samples', so judging their age is up to us.
                 age, right = time.time() - estimates.time, estimates.right_phase
                 valid = right.status == Status.VALID and age < MAX_AGE_S
                 assistance.hear(right.phase, right.rate, valid, time.monotonic() - age)
+            if step % REPORT_EVERY == 0:
+                report(pipeline, drivers)
             yield assistance.torque(time.monotonic(), PERIOD_S)
             time.sleep(PERIOD_S)
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Prints the torque that the assistance asks for.")
+    parser.add_argument("rig", help="a rig file with a right shank or foot")
+    parser.add_argument("seconds", type=float)
+    arguments = parser.parse_args()
+    try:
+        for step, torque in enumerate(torques(arguments.rig)):
+            if step * PERIOD_S >= arguments.seconds:
+                break
+            if step % 10 == 0:  # in place of a motor
+                print(f"{torque:4.1f} N m {'#' * round(8 * torque)}", flush=True)
+    except InputError as error:
+        parser.exit(2, f"{error}\n")
+
+
 if __name__ == "__main__":
-    for step, torque in zip(range(round(float(sys.argv[2]) / PERIOD_S)), torques(sys.argv[1]), strict=False):
-        if step % 10 == 0:  # in place of a motor
-            print(f"{torque:4.1f} N m {'#' * round(8 * torque)}", flush=True)
+    with suppress(KeyboardInterrupt):
+        main()

@@ -51,3 +51,17 @@ def test_the_loop_pushes_once_a_stride_and_never_in_standing(tmp_path, monkeypat
     torques = list(itertools.islice(assistance_loop.torques(rig), 18 * 200))
     pushes = sum(before <= 4 < after for before, after in itertools.pairwise(torques))
     assert 6 <= pushes <= 12 and not any(torques[15 * 200 :])
+
+
+def test_the_loop_names_a_wrong_port_and_a_wrong_rig(tmp_path, monkeypatch, capsys):
+    import assistance_loop
+
+    rig = tmp_path / "rig.yaml"
+    monkeypatch.setattr(assistance_loop, "REPORT_EVERY", 20)
+    monkeypatch.setattr("sys.argv", ["assistance_loop.py", str(rig), "0.2"])
+    with pytest.raises(SystemExit) as ending:
+        assistance_loop.main()
+    assert ending.value.code == 2 and capsys.readouterr().err == f"{rig}: No such file or directory.\n"
+    rig.write_text(f"sensors: {{right_shank: {{driver: xsens, port: {tmp_path}/absent}}}}")
+    assistance_loop.main()
+    assert f"{tmp_path}/absent" in capsys.readouterr().err
