@@ -14,7 +14,6 @@ from gait_estimation.streams.health import SensorHealth
 from gait_estimation.streams.identify import Identifier
 from gait_estimation.streams.synchroniser import Synchroniser
 
-RAGGED_END_S = 1.0  # the sensors of a recording seldom stop together
 LONG_DELAY_S = 0.1  # a tenth of a stride
 OTHER_CLOCK_S = 60.0
 BY_NAME = ("swapped_segments", "swapped_sides", "swapped_legs", "gyroscope_dead")  # these rest on the names
@@ -29,7 +28,7 @@ class Inspection:
         self._synchroniser, self._health = Synchroniser(rig), SensorHealth(rig)
         with compile_notice():  # now, and not while samples wait
             self._health.step(Frame(0.0, 0.01))
-        self._start, self._end = math.inf, -math.inf
+        self._start = math.inf
         self._delays = {name: [0.0, 0] for name in rig.sensors}  # their sum and number
         self._statuses: dict[str, SensorStatus] = {}
         self._live = False
@@ -43,15 +42,14 @@ class Inspection:
     def finish(self, statuses: Iterable[SensorStatus] | None = None) -> None:
         """`statuses` are the drivers', if the samples were live."""
         self._live, self._statuses = statuses is not None, {status.sensor: status for status in statuses or ()}
-        self._judge(self._synchroniser.flush())
+        if not self._live:
+            self._judge(self._synchroniser.flush())
 
     def findings(self) -> list[Finding]:
         found = [
             finding
             for finding in (*self._synchroniser.findings(), *self._health.findings())
-            if self._delays[finding.sensor][1]
-            and (finding.kind not in BY_NAME or (self.named and not self._identify))
-            and (finding.kind != "silent" or self._live or finding.start < self._end - RAGGED_END_S)
+            if self._delays[finding.sensor][1] and (finding.kind not in BY_NAME or (self.named and not self._identify))
         ]
         if self._live:  # seconds since 1970 would tell the user nothing
             zero = min([self._start, *(finding.start for finding in found)])
@@ -83,7 +81,7 @@ class Inspection:
 
     def _judge(self, frames: list[Frame]) -> None:
         for frame in frames:
-            self._start, self._end = min(self._start, frame.time), frame.time
+            self._start = min(self._start, frame.time)
             frame.after_gap |= frame.after_rewind
             self._health.step(frame)
             if self._identify:

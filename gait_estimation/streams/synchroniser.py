@@ -20,6 +20,7 @@ MAGNETOMETER_TIMEOUT_S = 0.25  # they often run at 10 Hz
 HELD_DOUBT = 40.0  # rad/s² by which a leg's rate runs away from a held reading
 BEHIND_S = 0.5  # samples that come too late for so long are no passing backlog
 PAUSE_S = 0.5
+RAGGED_END_S = 1.0  # the sensors of a recording seldom stop together
 ABSURD = 1e18  # a squared length that only a damaged sample has
 EXPLAIN_SILENCE = ("too_slow", "stuck_stamps", "behind")
 
@@ -42,6 +43,7 @@ class Synchroniser:
         self._ledger = Ledger()
         self._sheets: list[Sheet] = []
         self._after_rewind = False
+        self._ended_at = math.inf
         self._newest = -math.inf  # the latest time of any sensor
         self._round = 1  # of waiting
         self._begin()
@@ -94,16 +96,17 @@ class Synchroniser:
         return [] if self._owing > 0 and self._newest <= self._deadline else self._frames([])
 
     def flush(self) -> list[Frame]:
-        """The frames that still wait for samples, at the end of a recording."""
-        for stream in self._streams:
-            stream.finish()
-        newest, self._newest = self._newest, math.inf
-        frames = self._frames([])
-        self._newest = newest
+        """The frames that still wait for samples, at the end of a recording. Stopping just before it is no fault."""
+        frames = self._remaining_frames()
+        self._ended_at = self._time
         return frames
 
     def findings(self) -> list[Finding]:
-        found = self._ledger.findings()
+        found = [
+            finding
+            for finding in self._ledger.findings()
+            if finding.kind != "silent" or not 0.0 <= self._ended_at - finding.start <= RAGGED_END_S
+        ]
         causes = [cause for cause in found if cause.kind in EXPLAIN_SILENCE and cause.severity == "fault"]
         return [
             _as_pause(finding)
@@ -169,7 +172,7 @@ class Synchroniser:
             return []
         if self._newest > stream.newest_at_rewind + self._timeout:
             return []
-        frames, old = self.flush(), self._streams
+        frames, old = self._remaining_frames(), self._streams
         self._ledger.close_all(self._time)
         self._begin()
         self._after_rewind = True
@@ -178,6 +181,14 @@ class Synchroniser:
                 new.admit(*reading)
         self._newest = max(new.newest for new in self._sensors.values())
         return self._frames(frames)
+
+    def _remaining_frames(self) -> list[Frame]:
+        for stream in self._streams:
+            stream.finish()
+        newest, self._newest = self._newest, math.inf
+        frames = self._frames([])
+        self._newest = newest
+        return frames
 
     def _frames(self, frames: list[Frame]) -> list[Frame]:
         while (time := self._next_time()) is not None and not self._waits(self._awaited, time, time):

@@ -191,6 +191,11 @@ def test_a_sensor_that_never_starts_is_named_and_a_late_one_is_not():
     assert kinds(run(samples, {name: {} for name in LEG})[1]) == {("right_foot", "absent")}
 
 
+@pytest.mark.parametrize(("end", "expected"), [(2.5, set()), (1.5, {("right_thigh", "silent")})])
+def test_stopping_just_before_the_recording_ends_is_no_fault(end, expected):
+    assert kinds(run(merged(stream("right_thigh", end=end), stream("right_shank")))[1]) == expected
+
+
 def test_a_gap_in_all_sensors_is_marked_and_blames_none():
     frames, synchroniser = run(leg(end=8, without=(1, 6)))
     assert frames.time[frames.after_gap].tolist() == [6.0]
