@@ -35,10 +35,8 @@ def named_in_rig(rig: Rig, topic: wire.Topic) -> Iterator[None]:
         yield
     except InvalidTopicNameException as error:
         raise InputError(f"{rig.place('sensors', topic.sensor)}: {topic.name!r} is no ROS topic name.") from error
-    except rclpy_implementation.RCLError as error:
-        if "incompatible type" not in str(error):
-            raise
-        cause = f"{topic.name!r} already carries other messages than {topic.type}. Name another topic."
+    except rclpy_implementation.RCLError as error:  # whose text, on Jazzy, does not give the cause
+        cause = f"ROS refuses {topic.name!r}, most likely as it carries other messages than {topic.type}."
         raise InputError(f"{rig.place('sensors', topic.sensor)}: {cause}") from error
 
 

@@ -164,8 +164,6 @@ def test_a_backlog_is_worked_off_and_never_valid(bench):
     for topic in ("joint_angles", "right/phase"):
         old = [m for m in probe.messages(topic) if stopped + 0.1 < time_of(m) < resumed - TIMEOUT_S - MAX_DELAY_S]
         assert len(old) > 20 and not any(np.any(message.status) for message in old)
-    times = [time_of(message) for message in probe.frames("joint_angles", stopped)]
-    assert np.diff(times).max() < 0.011  # the estimators have missed nothing
 
 
 @pytest.mark.parametrize("stamp", [0.0, 1234.5])

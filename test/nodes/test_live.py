@@ -44,6 +44,8 @@ def test_a_recorded_run_gives_the_numbers_that_were_published(dds, tmp_path):
             assert probe.await_knee(VALID).lead_time == 0.03
             probe.await_message("walking_speed", lambda message: message.is_new and message.status == VALID)
             probe.await_message("right/phase", lambda message: message.status == VALID)
+            enough = time.time() + 1.5  # the last second is not compared
+            probe.await_message("joint_angles", lambda message: time_of(message) > enough)
             wait_until(lambda: sum(file.stat().st_size for file in tmp_path.glob("second/*")) > 50_000, "it recorded")
             recorder.kill()
         children = children_of(graph)
