@@ -31,6 +31,7 @@ REST_S = 0.2  # a segment that is calm for this long has landed, whatever its sp
 SETTLE_S = 0.5  # and for this time while it grows ever calmer: a brisk foot never quite rests
 MAX_ACTIVITY = 30.0  # times that of rest; an impact must not be remembered for long
 TRAVEL_S = 0.5  # the memory of which way the leg has been going
+TOES_UP = 0.1  # rad above level; a foot that goes forward like this is stepping, however short the step
 MIN_TRAVEL = 0.06  # m, forward within that memory; a heel that rises on the spot moves its sensor less
 PUSH_OFF_S = 0.4  # the memory of the push-off's peak rate
 MIN_PUSH_OFF = 0.5  # rad/s
@@ -51,7 +52,7 @@ MIN_LENGTH = 0.1  # m; a shorter swing has not ended before its usual time, and 
 MIN_SWING_S, USUAL_SWING_S, MAX_SWING_S = 0.15, 0.4, 2.0
 
 SWING = np.dtype(
-    [("swinging", "?"), ("armed", "?"), ("shuffling", "?")]
+    [("swinging", "?"), ("armed", "?"), ("shuffling", "?"), ("reaching", "?")]
     + [
         (name, "f8")
         for name in (
@@ -80,11 +81,13 @@ def follow_swing(s: Record, is_foot: bool, time: float, gyr: Vec, acc: Vec, orie
     before = (s.rate, s.jolt)
     _move(s, is_foot, time, dt, gyr, acc, orientation)
     s.time = time
+    toes_up = is_foot and orientation[2][0] > TOES_UP and s.rate < 0
     if not s.swinging:
-        return _lift(s, time - SMOOTH_S, dt, before[0])
+        return _lift(s, time - SMOOTH_S, dt, before[0], toes_up)
     s.top_speed, s.top_rate = max(s.top_speed, s.speed), min(s.top_rate, s.rate)
     s.length += s.speed * dt
-    if s.shuffling and s.length > MIN_LENGTH:
+    s.reaching |= toes_up and s.speed > START_SPEED
+    if s.shuffling and (s.length > MIN_LENGTH or s.reaching):
         s.shuffling, s.event = False, s.lifted
         return LIFTED
     if is_foot:
@@ -135,7 +138,7 @@ def _passed(time: float, dt: float, before: float, now: float, level: float) -> 
 
 
 @kernel
-def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
+def _lift(s: Record, time: float, dt: float, rate_before: float, toes_up: bool) -> int:
     if s.speed < START_SPEED:
         s.armed, s.moving_since = time - s.landed > PLANTED_S[0], time
     fading = math.exp((s.push_off_at - time) / PUSH_OFF_S) if s.lift > s.push_off_at else 1.0
@@ -144,7 +147,8 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
     elif s.rate < LIFT_SHARE * s.push_off and s.lift < s.push_off_at:
         s.lift = _passed(time, dt, rate_before, s.rate, LIFT_SHARE * s.push_off)
     least = max(MIN_SPEED, LIFT_SPEED * s.top_speed * math.exp((s.landed - time) / PACE_S))
-    if not s.armed or s.speed < least or s.travel < MIN_TRAVEL:
+    stepping = s.speed > least and s.travel > MIN_TRAVEL
+    if not s.armed or not (stepping or (toes_up and s.speed > least / 2 and s.travel > 0)):
         return NOTHING
     if s.push_off > MIN_PUSH_OFF and s.lift > s.moving_since - MIN_SWING_S:
         s.event = s.lift
@@ -154,7 +158,7 @@ def _lift(s: Record, time: float, dt: float, rate_before: float) -> int:
         )  # a leg that is lifted without a push-off
     else:
         return NOTHING
-    s.swinging, s.lifted, s.top_speed = True, s.event, s.speed
+    s.swinging, s.reaching, s.lifted, s.top_speed = True, False, s.event, s.speed
     s.top_rate = s.effort = s.top_effort = s.length = 0.0
     s.eased_at, s.jolted_at = math.inf, -math.inf
     return NOTHING if s.shuffling else LIFTED
@@ -213,5 +217,5 @@ def _land(s: Record, time: float, when: float) -> int:
         return NOTHING
     s.event = s.landed = min(when, time)
     s.swinging, s.armed, s.push_off, s.calmest = False, False, 0.0, math.inf
-    announced, s.shuffling = not s.shuffling, s.length < MIN_LENGTH
+    announced, s.shuffling = not s.shuffling, s.length < MIN_LENGTH and not s.reaching
     return LANDED if announced else NOTHING
