@@ -17,6 +17,7 @@ COMMANDS = (
     "run",
     "play",
     "record",
+    "call",
     "estimate",
     "validate",
     "check",

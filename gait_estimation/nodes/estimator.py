@@ -37,7 +37,9 @@ class Estimation:
         }
         rig = host.options.model_copy(update=methods).load_rig()
 
-        notice = threading.Timer(SLOW_START_S, host.get_logger().info, ["Compiling the estimators, once."])
+        notice = threading.Timer(
+            SLOW_START_S, host.get_logger().info, ["Still starting. The first start compiles, for a minute or more."]
+        )
         notice.start()
         try:
             self._pipeline = Pipeline(rig, mounting=host.options.stored_mounting(rig), outputs=list(nodes))

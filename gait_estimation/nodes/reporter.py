@@ -1,4 +1,4 @@
-"""/diagnostics, once a second. What is wrong also goes to the log, once, when it begins."""
+"""/diagnostics, once a second. What is wrong also goes to the log, once, when it begins and ends."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -23,6 +23,7 @@ class Reporter:
         self._publisher = node.create_publisher(DiagnosticArray, TOPIC, 10)
         self._statuses: list[DiagnosticStatus] = []
         self._logged: dict[str, set[str]] = {}
+        self._failing: set[str] = set()
 
     def add(self, name: str, problems: Sequence[Problem], values: Mapping[str, object], hardware: str = "") -> None:
         for problem in problems:
@@ -30,6 +31,11 @@ class Reporter:
                 self._node.get_logger().error(problem.message)
             elif problem.kind not in self._logged.get(name, ()):
                 self._node.get_logger().warning(problem.message)
+        if any(problem.level == ERROR for problem in problems):
+            self._failing.add(name)
+        elif name in self._failing:
+            self._failing.remove(name)
+            self._node.get_logger().info(f"{name} works again.")
         self._logged[name] = {problem.kind for problem in problems}
         texts = {key: f"{value:.4g}" if isinstance(value, float) else str(value) for key, value in values.items()}
         status = DiagnosticStatus(

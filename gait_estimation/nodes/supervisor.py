@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from threading import Event
 from typing import IO, Any
 
-from gait_estimation.nodes.graph import RESPAWN_DELAY_S, Process
+from gait_estimation.nodes.graph import RECORDER, RESPAWN_DELAY_S, Process
 from gait_estimation.nodes.message_build import require_ros
 from gait_estimation.nodes.process import SUPERVISOR_VARIABLE, on_stop_signals, run_process
 
@@ -37,8 +37,20 @@ class _Child:
     ended_at: float | None = None
 
 
+def _stop(children: list[_Child]) -> None:
+    for child in children:
+        child.popen.terminate()
+    for child in children:
+        try:
+            child.popen.wait(STOP_TIMEOUT_S)
+        except subprocess.TimeoutExpired:
+            log.warning("%s did not stop, and is killed.", child.process.name)
+            child.popen.kill()
+            child.popen.wait()
+
+
 class Supervisor:
-    """A context: leaving it stops the processes, the last one first."""
+    """A context: leaving it stops the processes, the recorder last."""
 
     def __init__(self, output: IO[Any] | None = None) -> None:
         """The processes write to `output`, or else to the terminal."""
@@ -50,14 +62,10 @@ class Supervisor:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for child in reversed(self._children):
-            child.popen.terminate()
-            try:
-                child.popen.wait(STOP_TIMEOUT_S)
-            except subprocess.TimeoutExpired:
-                log.warning("%s did not stop, and is killed.", child.process.name)
-                child.popen.kill()
-                child.popen.wait()
+        recorders = [child for child in self._children if RECORDER in child.process.nodes]
+        # Together, or the estimators would report each driver's end as a fault.
+        _stop([child for child in self._children if child not in recorders])
+        _stop(recorders)
 
     def start(self, processes: Iterable[Process]) -> None:
         self._children += [_Child(process, self._spawn(process)) for process in processes]

@@ -70,4 +70,4 @@ def test_three_makes_give_the_recordings_angles_and_survive_cables_restarts_and_
         arrivals, stamps = np.transpose([(at, time_of(message)) for at, message in probe.arrivals(topic)])
         assert (np.diff(stamps) > 0).all() and (arrivals > stamps).all()
         assert (arrivals - stamps)[-100:].min() < 0.05
-    assert graph.returncode == 0
+    assert graph.returncode == 0 and "right_foot_driver works again" in (tmp_path / "log").read_text()

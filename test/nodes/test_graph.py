@@ -60,6 +60,7 @@ def test_launch_arguments_are_text():
         ("run knee --predict 3", "predict_s"),
         ("run knee --record wrong.yaml", "exists already"),
         ("run knee --record wrong.yaml/bag", "cannot be written"),
+        ("call rest", "Did you mean 'reset'?"),
         ("play absent.csv --estimate", "absent.csv"),
         ("play absent.csv --rate 0", "rate"),
         ("play absent.csv --angles hinge", "add --estimate"),

@@ -46,7 +46,7 @@ def test_a_recorded_run_gives_the_numbers_that_were_published(dds, tmp_path):
             probe.await_message("right/phase", lambda message: message.status == VALID)
             enough = time.time() + 1.5  # the last second is not compared
             probe.await_message("joint_angles", lambda message: time_of(message) > enough)
-            wait_until(lambda: sum(file.stat().st_size for file in tmp_path.glob("second/*")) > 50_000, "it recorded")
+            wait_until(lambda: sum(file.stat().st_size for file in tmp_path.glob("second/*")) > 200_000, "it recorded")
             recorder.kill()
         children = children_of(graph)
         os.killpg(graph.pid, signal.SIGINT)  # as Ctrl-C does
@@ -79,7 +79,10 @@ def test_services_reach_every_process_and_a_killed_estimator_returns(dds, tmp_pa
 
         wait_until(lambda: probe.call("declare_zero").success, "the wearer stood still")
         probe.await_message("joint_angles", lambda m: m.status[KNEE] == VALID and abs(m.angle[KNEE]) < 0.01)
-        assert probe.call("save_mounting").success
+        saved = subprocess.run(
+            (*GAIT, "call", "save_mounting", "--namespace", namespace), capture_output=True, text=True
+        )
+        assert saved.returncode == 0 and "Saved" in saved.stdout, saved.stderr
         assert {sensor.zero for sensor in load_mounting(tmp_path / "mounting.json").sensors.values()} == {"declared"}
 
         assert probe.messages("right/phase")[-1].stride_count > 0

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 import typer
 
+from gait_estimation.cli.call import SERVICES
 from gait_estimation.cli.main import build_app
 from gait_estimation.nodes.graph import LIVE_ARGUMENTS, PARAMETERS, REPLAY_ARGUMENTS
 from gait_estimation.nodes.options import Options
@@ -61,6 +62,6 @@ def test_topics_services_and_diagnostics():
 
     types = {topic: names(row[1])[0] for row in table("Topic") for topic in names(row[0]) if topic[0] not in "</"}
     assert types == {topic: message.__name__ for topic, message in outputs.OUTPUT_TOPICS.items()}
-    assert names(*(row[0] for row in table("Service"))) == list(services.ACTIONS)
+    assert names(*(row[0] for row in table("Service"))) == list(services.ACTIONS) == list(SERVICES)
     of_sensor, of_driver, _ = (names(row[1]) for row in table("Status name"))
     assert (of_sensor, of_driver) == (["topic", *diagnostics.FIGURES, "delay_s"], list(driver.FIGURES))

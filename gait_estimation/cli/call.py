@@ -1,0 +1,30 @@
+"""`gait call`: a service of the running graph."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.cli import graph_options
+
+SERVICES = ("declare_zero", "reset", "save_mounting")
+
+
+def call(
+    service: Annotated[str, typer.Argument(metavar="SERVICE", help=f"One of {', '.join(SERVICES)}.")],
+    namespace: graph_options.NamespaceOption = "gait",
+) -> None:
+    """Ask the running estimators to take this pose as zero, to forget, or to save the mounting."""
+    from gait_estimation.nodes.message_build import require_ros
+    from gait_estimation.nodes.options import Options
+
+    if service not in SERVICES:
+        raise InputError(unknown_name("service", service, SERVICES))
+    namespace = Options.of(namespace=namespace).namespace
+    require_ros()
+    from gait_estimation.nodes.calling import call_service
+
+    succeeded, message = call_service(service, namespace)
+    print(message, file=sys.stdout if succeeded else sys.stderr)
+    raise typer.Exit(0 if succeeded else 1)
