@@ -17,8 +17,6 @@ from gait_estimation.streams.checks.units import watch_units
 from gait_estimation.streams.checks.wording import KINDS, message
 from gait_estimation.streams.findings import Finding, Ledger
 
-__all__ = ["Finding", "SensorHealth"]
-
 BELOW_KNEE = SHANK + FOOT + SHANK2
 WEARER_MOVES = 1.0  # rad/s at any sensor
 MAX_FORCE = 150.0  # m/s² that one reading adds to a mean, so that a knock is soon forgotten
