@@ -1,7 +1,7 @@
 """`gait calibrate`: leads the wearer through the functional calibration, or finds it in a recording."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +13,7 @@ from gait_estimation.cli import options
 if TYPE_CHECKING:
     from gait_estimation.body.rig import Rig
     from gait_estimation.body.samples import Sample
+    from gait_estimation.cli.live import LiveReader
 
 READ_S = 0.05
 SILENCE_S = 2.0  # before the user is told that a sensor is not heard
@@ -44,16 +45,18 @@ def calibrate(
         target, session = _target(out, given), _Session(given)
         with live_reader(given) as read:
             _lead(session, read, patience)
+            unplugged = _unplugged(read)
     else:
         chosen = options.load_checked_rig(rig, drivers=False) if rig else None
         recording = open_recording(source, options.sensor_choices(sensor), rate, chosen)
         given = chosen or recording.rig
         target, session = _target(out, chosen), _Session(recording.rig)
         session.push(recording.samples())
+        unplugged = ""
     try:
         mounting = session.calibration.mounting()
     except InputError as error:
-        raise InputError(f"{source}: {session.sensor_trouble() or error} Nothing was saved.") from error
+        raise InputError(f"{source}: {unplugged or session.sensor_trouble() or error} Nothing was saved.") from error
     save_mounting(mounting, target)
     print(f"Saved the mounting of {', '.join(mounting.sensors)} to {target}.")
     if given.has_imu("pelvis") and not {"pelvis", "trunk"} & set(mounting.sensors):
@@ -102,10 +105,15 @@ class _Session:
 
     def sensor_trouble(self) -> str:
         absent = self.calibration.absent
-        return f"no sound data from {', '.join(absent)}: `gait check` says why." if absent else ""
+        return f"no usable data from {', '.join(absent)}: `gait check` says why." if absent else ""
 
 
-def _lead(session: _Session, read: Callable[[float], list["Sample"]], patience: float) -> None:
+def _unplugged(read: "LiveReader") -> str:
+    """Why the first device that gives no samples does not."""
+    return next((f"{status.sensor}: {status.message}" for status in read.statuses() if not status.connected), "")
+
+
+def _lead(session: _Session, read: "LiveReader", patience: float) -> None:
     """Returns when all is done, or when a step that cannot be left out has taken too long."""
     calibration = session.calibration
     asked, told = None, ""
@@ -119,7 +127,7 @@ def _lead(session: _Session, read: Callable[[float], list["Sample"]], patience: 
                 f"{calibration.tasks.index(task) + 1}/{len(calibration.tasks)} {task.instruction}{repeats}", flush=True
             )
         if now - heard > SILENCE_S:
-            news = session.sensor_trouble() or "no data arrives."
+            news = _unplugged(read) or session.sensor_trouble() or "no data arrives."
         else:
             news = task.complaint or (f"{task.done} of {task.wanted}" if task.done else "")
         if news and news != told:

@@ -3,6 +3,7 @@
 import signal
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -62,8 +63,9 @@ def emulate(
             print(f"{', '.join(emulator.settings)}: {emulator.options.driver}")
         print(f"Emulating. In another terminal, use {out} as the rig. Ctrl-C stops.", flush=True)
         started = time.monotonic()
-        while seconds is None or time.monotonic() - started < seconds:
-            time.sleep(0.1)
+        with suppress(KeyboardInterrupt):
+            while seconds is None or time.monotonic() - started < seconds:
+                time.sleep(0.1)
 
 
 def _is_ours(path: Path) -> bool:

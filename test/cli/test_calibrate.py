@@ -58,7 +58,7 @@ def test_live_it_leads_through_each_step(tmp_path, capsys, monkeypatch):
 
     @contextmanager
     def without_waiting(rig):
-        yield lambda timeout_s: list(islice(samples, 10))
+        yield live.LiveReader([lambda timeout_s: list(islice(samples, 10))], [])
 
     monkeypatch.setattr(live, "live_reader", without_waiting)
     assert gait(rig_file(tmp_path)) == 0
@@ -71,6 +71,13 @@ def test_live_it_leads_through_each_step(tmp_path, capsys, monkeypatch):
 def test_live_it_gives_up_on_a_wearer_who_does_not_stand(tmp_path, capsys):
     assert gait(rig_file(tmp_path, "driver: simulated, script: walk 10"), "--patience", "0.3") == 2
     assert "rig.yaml: standing: " in capsys.readouterr().err
+
+
+def test_live_it_names_a_wrong_port(tmp_path, capsys):
+    rig = tmp_path / "rig.yaml"
+    rig.write_text(f"sensors: {{right_thigh: {{driver: xsens, port: {tmp_path}/absent}}}}")
+    assert gait(rig, "--out", tmp_path / "saved.json", "--patience", "0.5") == 2
+    assert f"right_thigh: {tmp_path}/absent is not there" in capsys.readouterr().err
 
 
 def test_live_a_sensor_needs_a_source(tmp_path, capsys):
