@@ -46,6 +46,10 @@ PAPER_ANGLES = {
 }
 
 
+def has_insoles(folder):
+    return any("insole" in name for name in pd.read_csv(Path(folder, "signals.csv.gz"), nrows=0))
+
+
 class Scores:
     def __init__(self, root):
         self.root = Path(root)
@@ -53,11 +57,15 @@ class Scores:
     @cache  # noqa: B019 (there is one, and it lives as long as the script)
     def _summary(self, sets, options, using):
         folders = [str(folder) for name in sets for folder in sorted(self.root.glob(f"{name}-*"))]
+        if options == "--events insole":
+            folders = [folder for folder in folders if has_insoles(folder)]
         without = ",".join(part for part in OPTIONAL if part not in using)
         with tempfile.TemporaryDirectory() as out:
             command = [sys.executable, "-m", "gait_estimation", "validate", *folders, "--sets", "--out", out]
             command += [*(["--without", without] if without else []), "--jobs", "2", *options.split()]
-            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+            done = subprocess.run(command, capture_output=True, text=True)
+            if done.returncode:
+                sys.exit(done.stderr)
             return json.loads(Path(out, "report.json").read_text())["summary"]
 
     def cells(self, table, what, form, sets, options="", using=(), among=None):
@@ -67,7 +75,7 @@ class Scores:
         for name in sets:
             known = {key: value for key, value in rows.get(name, {}).items() if value is not None}
             try:
-                cells.append(form.format(**known))
+                cells.append(form.format(**known).replace("-0 ", "0 "))
             except KeyError:
                 cells.append("")
         return cells

@@ -83,6 +83,8 @@ def opensense_frame_us(model_path, wearer):
         tool.set_orientations_file(str(folder / "orientations.sto"))
         tool.set_results_directory(str(folder))
         tool.set_report_errors(False)
+        tool.set_time_range(0, times[0])
+        tool.set_time_range(1, times[count - 1])
         start = time.perf_counter()
         tool.run(False)
         return time.perf_counter() - start
