@@ -43,6 +43,7 @@ from gait_estimation.estimators.speed.strapdown import (
     recent_pivot_velocity,
     spread,
 )
+from gait_estimation.estimators.speed.strides import SHORTEST_STRIDE
 
 GYR_BIAS_STD = 0.03  # rad/s
 ACC_BIAS_STD = 0.15  # m/s²
@@ -68,7 +69,7 @@ LONGEST_UNRESTED_S = 3.0
 LONGEST_LANDING = 0.7  # of a stride; a pivot that has not rested by then is in its next swing
 LONGEST_LEVER = 0.55  # m
 MOST_LEVER_TILT = 0.9  # rad between the lever and the vertical, for a shank in mid-stance
-SHORTEST_STRIDE = 0.15  # m; less is a scuff, and is counted with the next stride
+MOST_LEVER_STD = 0.3  # of the first guess; a brisk shank turns so fast at mid-stance that this is over 0.1 m/s
 PATIENCE_S = (1.3, 2.6)  # at least and at most; one leg rests for less than that in a stride of 3 s
 
 
@@ -217,7 +218,19 @@ def _close(strider: Record) -> None:
         strider.lost = True
     stride.status = FAULT if strider.gyr_doubt > MAX_GYR_DOUBT else SETTLING if strider.lost or from_rest else VALID
     strider.proven = strider.proven or stride.status == VALID
+    if stride.status == VALID and strider.on_shank and _lever_std(body) > MOST_LEVER_STD * strider.limb.lever:
+        stride.status = SETTLING  # the short rests of a brisk walk teach little about the lever
     sound = stride.status != FAULT and not strider.lost
     strider.started_at, strider.gyr_doubt = strider.landed_at if sound else math.nan, 0.0
     strider.patience = PATIENCE_S[1] if from_rest else min(PATIENCE_S[1], max(PATIENCE_S[0], stride.end - stride.start))
     clear_travel(body)
+
+
+@kernel
+def _lever_std(body: Record) -> float:
+    """The standard deviation of the lever's length."""
+    along, variance = unit(vec(body.lever)), 0.0
+    for i in range(3):
+        for j in range(3):
+            variance += along[i] * body.covariance[LEVER + i, LEVER + j] * along[j]
+    return math.sqrt(variance)

@@ -8,7 +8,7 @@ from gait_estimation.body.segments import LEFT, SIDES
 
 SAME_LANDING_S = 0.3  # two sensors of a leg place a landing closer than this
 SHORTEST_S, LONGEST_S = 0.5, 4.0
-SHORTEST = 0.15  # m
+SHORTEST_STRIDE = 0.15  # m; less is a scuff, and is counted with the next stride
 TIMING_STD_S = 0.012
 HALF_STEP_WIDTH = 0.06  # m
 TURN_STD = 0.06  # m/rad; how far a foot may be from where that puts it
@@ -54,7 +54,9 @@ def verdict(stride: Measured, side: int, now: float) -> WalkingSpeed:
     speed = length / duration
     std = math.hypot(stride.length_std, TURN_STD * stride.turn, TIMING_STD_S * speed) / duration
     status = Status(stride.status)
-    walked = SHORTEST_S < duration < LONGEST_S and stride.length > max(SHORTEST, TIGHTEST_TURN * abs(stride.turn))
+    walked = SHORTEST_S < duration < LONGEST_S and stride.length > max(
+        SHORTEST_STRIDE, TIGHTEST_TURN * abs(stride.turn)
+    )
     if status == Status.VALID and not (walked and std < MOST_STD + MOST_STD_SHARE * speed):
         status = Status.SETTLING
     return WalkingSpeed(stride.start, stride.end, now, SIDES[side], speed, std, length, stride.rise, status)
