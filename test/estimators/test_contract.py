@@ -1,6 +1,8 @@
 """What every method promises. A new line in a METHODS table is tested here without further work."""
 
+import re
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -94,3 +96,13 @@ def test_it_names_a_sensor_that_it_lacks(stage, name):
     for step in range(20):
         for estimates in pipeline.push(ImuSample("pelvis", step / 100, (0.0, 0.1, 9.8), (0.0, 0.01, 0.0))):
             assert (estimates.angles.status == Status.NO_DATA).all()
+
+
+def test_the_manuals_method_keeps_these_promises(monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/architecture.md").read_text(encoding="utf-8")
+    module = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], module)
+    monkeypatch.setitem(METHODS["angles"], "pitch", module["Pitch"])
+    test_it_is_right_where_it_says_valid_also_after_a_silence("angles", "pitch")
+    test_nothing_is_valid_without_data("angles", "pitch")
+    test_it_names_a_sensor_that_it_lacks("angles", "pitch")
