@@ -17,11 +17,10 @@ def call(
 ) -> None:
     """Ask the running estimators to take this pose as zero, to forget, or to save the mounting."""
     from gait_estimation.nodes.message_build import require_ros
-    from gait_estimation.nodes.options import Options
 
     if service not in SERVICES:
         raise InputError(unknown_name("service", service, SERVICES))
-    namespace = Options.of(namespace=namespace).namespace
+    namespace = graph_options.checked(namespace=namespace).namespace
     require_ros()
     from gait_estimation.nodes.calling import call_service
 
