@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 
 from gait_estimation.body.errors import InputError, unknown_name
 from gait_estimation.body.segments import IMU_NAMES
+from gait_estimation.body.text import encoding_of, shown
 
 MAX_FILE_BYTES = 100_000  # ten sensors take about 6 kB
 
@@ -57,35 +59,46 @@ def load_mounting(path: str | os.PathLike[str]) -> Mounting:
             content = file.read(MAX_FILE_BYTES + 1)
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"{path}: over {MAX_FILE_BYTES} bytes, too large for a mounting file.")
-        data = json.loads(content)
+        data = json.loads(content.decode(*encoding_of(content)), object_pairs_hook=partial(_without_twins, path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from error
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not a mounting file, which is JSON: {error.msg}.") from error
-    except (UnicodeDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not a mounting file, which is JSON in UTF-8.") from error
+    except RecursionError as error:
+        raise InputError(f"{path}: not a mounting file: it is nested too deeply.") from error
     if not isinstance(data, dict) or "version" not in data:
         raise InputError(f"{path}: not a mounting file: it has no version.")
-    if data["version"] != 1:
-        raise InputError(f"{path}: version {data['version']!r} is not one that this release reads (1). Upgrade.")
+    if isinstance(version := data["version"], int) and version > 1:
+        raise InputError(f"{path}: version {version} is not one that this release reads (1). Upgrade.")
     try:
         return Mounting.model_validate(data)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(str(key) for key in first["loc"] if key != "[key]")
-        raise InputError(f"{path}: {place}: {first['msg'].removeprefix('Value error, ')}") from error
+        cause = "is no key of a mounting file." if first["type"] == "extra_forbidden" else first["msg"]
+        raise InputError(f"{path}: {shown(place)}: {cause.removeprefix('Value error, ')}") from error
+
+
+def _without_twins(path: object, pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """JSON would keep the last in silence, which may be another sensor's entry that was copied."""
+    entries: dict[str, object] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise InputError(f"{path}: {shown(key)!r} stands twice. Keep one of the two.")
+        entries[key] = value
+    return entries
 
 
 def save_mounting(mounting: Mounting, path: str | os.PathLike[str]) -> None:
     """Replaces the file in one move, so that a failure leaves the earlier one whole."""
     path = Path(path)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    unfinished = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_text(mounting.model_dump_json(indent=1, exclude_none=True) + "\n", encoding="utf-8")
-            partial.replace(path)
+            unfinished.write_text(mounting.model_dump_json(indent=1, exclude_none=True) + "\n", encoding="utf-8")
+            unfinished.replace(path)
         finally:
-            partial.unlink(missing_ok=True)
+            unfinished.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from error
