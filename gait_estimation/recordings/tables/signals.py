@@ -9,7 +9,8 @@ import numpy as np
 from gait_estimation.body.arrays import Floats
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.text import shown
-from gait_estimation.recordings.tables.clock import Clock, evened, in_bursts
+from gait_estimation.recordings.tables.bursts import evened, in_bursts
+from gait_estimation.recordings.tables.clock import Clock
 from gait_estimation.recordings.tables.columns import AXES, Column
 from gait_estimation.recordings.tables.makes import Make
 from gait_estimation.recordings.tables.table import Readers, Table

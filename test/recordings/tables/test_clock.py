@@ -6,7 +6,7 @@ from exports import OWN_NAMES, assert_reads, imu_rows, saved, swing, table
 
 from gait_estimation import InputError
 from gait_estimation.recordings import open_recording
-from gait_estimation.recordings.tables.clock import evened, in_bursts
+from gait_estimation.recordings.tables.bursts import evened, in_bursts
 
 TIMES, VALUES = swing()
 EPOCH = 1_751_155_199.75  # a quarter of a second before midnight
