@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gait_estimation.body.errors import InputError
-from gait_estimation.body.text import printable
 from gait_estimation.cli import options
+from gait_estimation.cli.output import say
 
 if TYPE_CHECKING:
     from gait_estimation.recordings import Recording
@@ -50,7 +50,7 @@ def convert(
         )
     batch = Batch(work, [source])
     for _, lines in batch:
-        print("\n".join(map(printable, [f"{source} -> {target}", *lines])))
+        say([f"{source} -> {target}", *lines])
     if batch.failed:
         raise typer.Exit(2)
 
@@ -81,5 +81,15 @@ def _export(target: Path, model: str | None, source: Path, report: Callable[[flo
             f"{target}: the knee's sign differs between models. Give --model: {', '.join(MODELS)} or a file."
         )
     chosen = model_named(model)
-    coordinates, rows = export_mot(source / "angles.csv" if source.is_dir() else source, target, chosen)
+    coordinates, rows = export_mot(_angles_in(source), target, chosen)
     return [f"  {rows} rows of {', '.join(coordinates)}", f"  for {chosen.name}, with {chosen.convention}"]
+
+
+def _angles_in(source: Path) -> Path:
+    if not source.is_dir():
+        return source
+    if (angles := source / "angles.csv").exists():
+        return angles
+    if below := sorted(source.glob("*/angles.csv")):
+        raise InputError(f"{source}: holds a folder for each recording. Name one, such as {below[0].parent}.")
+    raise InputError(f"{source}: holds no angles.csv. Run gait estimate, and name the folder that it writes.")

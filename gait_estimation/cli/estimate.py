@@ -12,6 +12,7 @@ import typer
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.text import printable
 from gait_estimation.cli import options
+from gait_estimation.cli.output import say
 
 if TYPE_CHECKING:
     from gait_estimation.recordings.replay import Settings
@@ -40,15 +41,14 @@ def estimate(
 
     if save_mounting and len(recordings) > 1:
         raise InputError("--save-mounting: each recording has a mounting of its own. Name one recording.")
-    if out.exists() and not out.is_dir():
-        raise InputError(f"--out {out}: is a file. Name a folder.")
+    options.check_out_folder(out)
     settings = options.replay_settings(
         rig, sensor, rate, mounting, angles=angles, events=events, phase=phase, speed=speed
     )
     paths = _with_own_names(recordings, out)
     batch = Batch(partial(_estimate_one, settings, out, save_mounting), paths, jobs)
     for _, lines in batch:
-        print("\n".join(map(printable, lines)), flush=True)
+        say(lines)
     if batch.failed or len(paths) < len(set(recordings)):
         raise typer.Exit(2)
 
@@ -70,8 +70,9 @@ def _estimate_one(
     settings: "Settings", out: Path, mounting_file: Path | None, path: Path, report: Callable[[float], None]
 ) -> list[str]:
     from gait_estimation.body.mounting import save_mounting
-    from gait_estimation.recordings.replay import replay, worded
+    from gait_estimation.recordings.replay import replay
     from gait_estimation.recordings.results import ResultWriter
+    from gait_estimation.streams.summary import worded
 
     recording, pipeline = settings.open(path)
     for remark in pipeline.remarks():
@@ -79,7 +80,7 @@ def _estimate_one(
     with ResultWriter(out / recording.name) as writer:
         for estimates in replay(recording, pipeline, report):
             writer.write(estimates)
-    for line in worded(pipeline.findings()):
+    for line in worded(pipeline.findings(), writer.first_time):
         log.warning(f"{path}: {line}")
     lines = [f"{path} -> {out / recording.name}", *recording.described(), f"  {writer.summary()}"]
     if mounting_file:

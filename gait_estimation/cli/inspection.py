@@ -8,10 +8,10 @@ from gait_estimation.body.compile_notice import compile_notice
 from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import Frame, MagSample, Sample
 from gait_estimation.drivers.driver import SensorStatus
-from gait_estimation.recordings.replay import worded
 from gait_estimation.streams.findings import Finding, Severity
 from gait_estimation.streams.health import SensorHealth
 from gait_estimation.streams.identify import Identifier
+from gait_estimation.streams.summary import worded
 from gait_estimation.streams.synchroniser import Synchroniser
 
 LONG_DELAY_S = 0.1  # a tenth of a stride
@@ -77,7 +77,8 @@ class Inspection:
                 f"  {name:<13}{rate:>9}{lost:>8}{late:>10}  {state:<9}{status.device if status else ''}".rstrip()
             )
         faults = sorted({finding.sensor for finding in findings if finding.severity == "fault"})
-        return [*lines, *worded(findings), f"Faulty: {', '.join(faults)}." if faults else "No fault found."]
+        start = 0.0 if self._live else self._start
+        return [*lines, *worded(findings, start), f"Faulty: {', '.join(faults)}." if faults else "No fault found."]
 
     def _judge(self, frames: list[Frame]) -> None:
         for frame in frames:

@@ -1,5 +1,6 @@
 """Options and arguments that several commands share."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -37,6 +38,15 @@ SensorOption = Annotated[
         help="Take the topic, file or columns with TEXT in their name for SEGMENT. Repeat it for each sensor.",
     ),
 ]
+
+
+def check_out_folder(out: Path) -> None:
+    """Before the work, so that none is lost. The folder itself is made only when there is something to write."""
+    existing = next(path for path in (out, *out.absolute().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"--out {existing}: is a file. Name a folder.")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError(f"--out {out}: cannot be written, as {existing} is read-only for you.")
 
 
 def method_choices(**methods: str | None) -> dict[str, str]:

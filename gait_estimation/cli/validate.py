@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from gait_estimation.body.errors import InputError, unknown_name
+from gait_estimation.body.errors import InputError
 from gait_estimation.body.segments import ANGLE_NAMES
-from gait_estimation.body.text import printable, shown
+from gait_estimation.body.text import shown
 from gait_estimation.cli import options
+from gait_estimation.cli.output import say
+from gait_estimation.recordings.choices import joint_choices
 
 if TYPE_CHECKING:
     from gait_estimation.validation.selection import Selection
@@ -87,8 +89,7 @@ def validate(
             raise InputError(f"{option} {value:g}: give a number from zero up.")
     if end is not None and end <= start:
         raise InputError(f"--to {end:g}: is not after --from {start:g}.")
-    if out.exists() and not out.is_dir():
-        raise InputError(f"--out {out}: is a file. Name a folder.")
+    options.check_out_folder(out)
     for path in reference or ():
         path.stat()
     selection = Selection(sensor_words("--only", only, parts=False), sensor_words("--without", without))
@@ -97,7 +98,7 @@ def validate(
         reference or [],
         _variants({"angles": angles, "events": events, "phase": phase, "speed": speed}, selection, also_without or []),
         options.replay_settings(rig, sensor, rate, mounting),
-        Reading(_joint_choices(joint or []), topic, model, reference_rate),
+        Reading(joint_choices(joint), topic, model, reference_rate),
         Matching(
             _offset(offset),
             angles_named("--invert", invert),
@@ -109,13 +110,13 @@ def validate(
     trials = []
     for _, trial in Batch(partial(run_trial, plan), plan.recordings, jobs):
         trials.append(trial)
-        print("\n".join(map(printable, terminal.trial_lines(trial))), flush=True)
+        say(terminal.trial_lines(trial))
     if not trials:
         raise typer.Exit(2)
     study = Study.of(trials, plan.recordings, limits, sets, shlex.join(["gait", *sys.argv[1:]]))
-    print("\n".join(map(printable, terminal.study_lines(study))))
+    say(terminal.study_lines(study))
     files.write_study(study, out)
-    print(printable(f"Written to {out}: {', '.join(files.NAMES)}"))
+    say([f"Written to {out}: {', '.join(files.NAMES)}"])
     if not study.passed:
         raise typer.Exit(2 if study.unusable else 1)
 
@@ -142,20 +143,6 @@ def _variants(given: dict[str, Texts], selection: "Selection", also_without: lis
             Variant(f"without {', '.join(words)}", first, Selection(selection.only, selection.without + words))
         )
     return variants
-
-
-def _joint_choices(texts: list[str]) -> dict[str, str]:
-    choices: dict[str, str] = {}
-    for option in texts:
-        angle, _, text = option.partition("=")
-        angle, place = angle.strip().lower(), f"--joint {shown(option)}"
-        if not text:
-            raise InputError(f"{place}: write ANGLE=TEXT, as in right_knee_flexion=motor_2.")
-        if angle not in ANGLE_NAMES:
-            raise InputError(f"{place}: {unknown_name('angle', shown(angle), ANGLE_NAMES)}")
-        if choices.setdefault(angle, text) != text:
-            raise InputError(f"{place}: {angle} is given twice.")
-    return choices
 
 
 def _offset(text: str | None) -> float | Literal["auto"] | None:

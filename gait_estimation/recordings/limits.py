@@ -12,6 +12,13 @@ MAX_UNPACKED_RATIO = 200  # real recordings pack by 3 to 20
 FREELY_UNPACKED_BYTES = 32 * 2**20  # up to here, any ratio passes
 
 
+def check_rereadable(path: Path) -> None:
+    """Raises OSError if nothing is there."""
+    path.stat()
+    if not path.is_dir() and not path.is_file():
+        raise InputError(f"{path}: is a pipe or a device. Save its content to a file first.")
+
+
 def check_unpacked(path: Path, packed_bytes: int, unpacked_bytes: int) -> None:
     if unpacked_bytes > max(FREELY_UNPACKED_BYTES, MAX_UNPACKED_RATIO * packed_bytes):
         raise InputError(

@@ -33,6 +33,7 @@ class Candidate:
 
     title: str  # what the user sees, and picks a part of
     names: Sequence[str]  # where its segment may be named, the most telling first
+    file: Path | None = None  # the table in which it was found
     insole: bool = False
     second_choice: bool = False  # such as a filtered copy of a raw topic
 
@@ -43,6 +44,12 @@ Found = TypeVar("Found", bound=Candidate)
 def words(text: str) -> list[str]:
     """The words and numbers in a name, in lower case: `LTibia_2` gives l, tibia, 2."""
     return [word.lower() for word in _WORD.findall(text)]
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names from a user's file, for a message."""
+    quoted = ", ".join(f'"{shown(name)}"' for name in names[:MAX_LISTED])
+    return quoted + (f" and {len(names) - MAX_LISTED} more" if len(names) > MAX_LISTED else "")
 
 
 def segment_in(name: str, insole: bool = False) -> tuple[str | None, str | None]:
@@ -80,7 +87,10 @@ def assign(
     for sensor, rivals in claims.items():
         rivals = [rival for rival in rivals if not rival.second_choice] or rivals
         if len(rivals) > 1:
-            raise InputError(f"{path}: {_listed(rivals)} all look like {sensor}. Pick one with --sensor {sensor}=TEXT.")
+            advice = f"Pick one with --sensor {sensor}=TEXT."
+            if len({rival.file for rival in rivals}) > 1:
+                advice += f" If they are different trials, name each trial's file or folder, as in {path / '*'}"
+            raise InputError(f"{path}: {_listed(rivals)} all look like {sensor}. {advice}")
         taken[sensor] = rivals[0]
     if guessed := [c for name, c in taken.items() if name in claims and "_" in name and not _recognised(c)[0]]:
         log.warning(
@@ -142,5 +152,4 @@ def _check_taken(
 
 
 def _listed(candidates: Sequence[Candidate]) -> str:
-    titles = ", ".join(f'"{shown(candidate.title)}"' for candidate in candidates[:MAX_LISTED])
-    return titles + (f" and {len(candidates) - MAX_LISTED} more" if len(candidates) > MAX_LISTED else "")
+    return listed([candidate.title for candidate in candidates])

@@ -9,6 +9,7 @@ from gait_estimation.body.errors import InputError
 from gait_estimation.body.rig import Rig
 from gait_estimation.recordings.bags.bag import bag_files
 from gait_estimation.recordings.bags.bag_recording import BagRecording
+from gait_estimation.recordings.limits import check_rereadable
 from gait_estimation.recordings.recording import Recording
 from gait_estimation.recordings.tables.table_recording import TableRecording
 
@@ -32,9 +33,7 @@ def open_recording(
     if rate_hz is not None and not 0 < rate_hz < math.inf:
         raise InputError(f"--rate {rate_hz:g}: a sampling rate is above zero.")
     try:
-        path.stat()
-        if not path.is_dir() and not path.is_file():
-            raise InputError(f"{path}: is a pipe or a device. Save its content to a file first.")
+        check_rereadable(path)
         if bag_files(path):
             return BagRecording(path, sensors or {}, rig, anonymous)
         rates = {sensor.rate_hz for sensor in rig.sensors.values()} if rig else set()

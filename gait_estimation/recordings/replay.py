@@ -10,9 +10,6 @@ from gait_estimation.body.rig import Rig
 from gait_estimation.pipeline import Pipeline
 from gait_estimation.recordings.opening import open_recording
 from gait_estimation.recordings.recording import Recording
-from gait_estimation.streams.findings import Finding
-
-MAX_SPANS = 3  # of one fault, in a message
 
 
 @dataclass(frozen=True)
@@ -47,26 +44,3 @@ def replay(
         if estimates := push(sample):
             yield from estimates
     yield from pipeline.flush()
-
-
-def worded(findings: list[Finding]) -> list[str]:
-    """A line for each kind of trouble that a sensor had, with when it had it."""
-    groups: dict[tuple[str, str], list[Finding]] = {}
-    for finding in findings:
-        groups.setdefault((finding.sensor, finding.kind), []).append(finding)
-    lines = []
-    for episodes in groups.values():
-        worst = max(episodes, key=lambda episode: episode.severity == "fault")
-        more = f" and {len(episodes) - MAX_SPANS} more times" if len(episodes) > MAX_SPANS else ""
-        lines.append(f"{worst.severity} {', '.join(map(_span, episodes[:MAX_SPANS]))}{more}: {worst.message}")
-    return lines
-
-
-def _span(finding: Finding) -> str:
-    if finding.end is None:
-        return f"from {finding.start:.1f} s"
-    return (
-        f"at {finding.start:.1f} s"
-        if finding.end < finding.start + 0.1
-        else f"{finding.start:.1f} to {finding.end:.1f} s"
-    )

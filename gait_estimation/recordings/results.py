@@ -37,7 +37,7 @@ class ResultWriter(Output):
             self.discard()
             raise
         self._counts: Counter[str] = Counter()
-        self._first_time = self._last_time = math.nan
+        self.first_time = self._last_time = math.nan
         self._angles: list[JointAngles] = []
         self._phases: list[float] = []
 
@@ -76,9 +76,9 @@ class ResultWriter(Output):
     def summary(self) -> str:
         counts, frames = self._counts, self._counts["frames"]
         if not frames:
-            return "no frames"
+            return "no estimates"
         return (
-            f"{self._last_time - self._first_time:.1f} s; valid: angles {counts['angles'] / frames:.0%}, phase "
+            f"{self._last_time - self.first_time:.1f} s; valid: angles {counts['angles'] / frames:.0%}, phase "
             f"{counts['phase'] / frames:.0%} of the time; {counts[HEEL_STRIKE]} heel strikes, "
             f"{counts['strides']} strides"
         )
@@ -96,7 +96,7 @@ class ResultWriter(Output):
         phases = np.reshape(self._phases, (-1, 3))
         self._files["angles"].write(csv_lines(table, ANGLE_DECIMALS))
         self._files["phase"].write(csv_lines(phases, PHASE_DECIMALS))
-        self._first_time = self._first_time if self._counts["frames"] else batch[0].time
+        self.first_time = self.first_time if self._counts["frames"] else batch[0].time
         self._last_time = batch[-1].time
         phased = np.isfinite(phases[:, 1:])
         self._counts.update(frames=len(batch), angles=valid.any(axis=1).sum(), phase=phased.any(axis=1).sum())

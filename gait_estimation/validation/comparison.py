@@ -24,6 +24,7 @@ INVERTED_R = -0.7
 LEAST_MOVING_DEG = 3.0  # SD of a reference, below which a correlation says little
 CLEARLY_BETTER = 3.0  # times less misfit, at another offset or on the other leg
 GOOD_FIT = 0.9
+RADIAN_RATIOS = (40, 80)  # of the ranges of motion; a radian is 57°
 NOTICEABLE_OFFSET_S = {"angles": 0.03, "heel strikes": 0.1}  # a smaller one may be the estimator's own error
 LEAST_CYCLES = 3  # of a reference, for the curves to follow its cycles and not ours
 NOTICEABLE_OUTSIDE_S = 1.0
@@ -79,6 +80,7 @@ class Comparison:
                 "Where info.json does not trust the reference's zero, the RMSE is given without the offset only."
             )
         self._check_signs(tables["angles"])
+        self._check_unit(tables["angles"])
         return {table: [completed(table, row) for row in rows] for table, rows in tables.items()}
 
     def warn(self, *warnings: str) -> None:
@@ -173,6 +175,13 @@ class Comparison:
                     f"The reference's {name} looks inverted: it falls as the estimate rises. If it counts "
                     f"{row['what'].partition('_')[2]} as negative, {cure}. If not, the estimate is wrong."
                 )
+
+    def _check_unit(self, rows: list[Row]) -> None:
+        least, most = RADIAN_RATIOS
+        for row in rows:
+            own, true = row.get("range_deg") or 0, row.get("reference_range_deg") or 0
+            if abs(row.get("r") or 0) > GOOD_FIT and least * true < own < most * true:
+                self.warn("The reference moves about 57 times less than the estimate. Are its degrees radians?")
 
 
 def _clearly_better(fit: float, other: float) -> bool:

@@ -12,11 +12,13 @@ from gait_estimation.body.rig import Rig
 from gait_estimation.body.samples import MagSample
 from gait_estimation.pipeline import METHODS, Pipeline
 from gait_estimation.recordings.recording import Recording
-from gait_estimation.recordings.replay import Settings, worded
+from gait_estimation.recordings.replay import Settings
 from gait_estimation.streams.findings import Finding
+from gait_estimation.streams.summary import worded
 from gait_estimation.validation.comparison import Comparison, Matching
 from gait_estimation.validation.figures import Tables
-from gait_estimation.validation.references import read_references, references_of, trial_name
+from gait_estimation.validation.references.files import read_references
+from gait_estimation.validation.references.pairing import references_of, trial_name
 from gait_estimation.validation.references.reference import Reading
 from gait_estimation.validation.report.sketch import Sketch
 from gait_estimation.validation.selection import Selection, legs_of
@@ -68,6 +70,11 @@ class Trial:
     runs: list[Run]
     sketch: Sketch | None
 
+    @property
+    def faults(self) -> list[str]:
+        """What was wrong with the sensors, in any run."""
+        return list(dict.fromkeys(line for run in self.runs for line in worded(run.findings, self.start_s)))
+
 
 def run_trial(plan: Plan, path: Path, report: Callable[[float], None] = lambda share: None) -> Trial:
     """`report` is told the share that is done."""
@@ -101,9 +108,7 @@ def run_trial(plan: Plan, path: Path, report: Callable[[float], None] = lambda s
             sketch.add(track, comparison, tables)
         span = float(track.time[0]), float(track.time[-1])
         del track, replayed  # a long one should not outlive the next replay
-    for line in (*comparison.warnings, *dict.fromkeys(line for run in runs for line in worded(run.findings))):
-        log.warning(f"{path}: {line}")
-    return Trial(
+    trial = Trial(
         trial_name(path),
         path,
         *span,
@@ -116,6 +121,9 @@ def run_trial(plan: Plan, path: Path, report: Callable[[float], None] = lambda s
         runs,
         sketch,
     )
+    for line in (*trial.warnings, *trial.faults):
+        log.warning(f"{path}: {line}")
+    return trial
 
 
 def _replay(recording: Recording, pipeline: Pipeline, report: Callable[[float], None]) -> Iterator[Estimates]:

@@ -179,3 +179,17 @@ def test_an_interrupted_run_shows_its_progress_and_leaves_nothing(number, jobs, 
     assert process.returncode == 128 + number
     assert b"a.csv (1/2)" in shown and b"Traceback" not in shown
     assert not list(tmp_path.glob("out/*"))
+
+
+def test_a_folder_one_level_too_high_gets_the_way_down(walk, tmp_path, capsys):
+    for trial in ("a", "b"):
+        (tmp_path / "study" / "ann" / trial).mkdir(parents=True)
+        (tmp_path / "study" / "ann" / trial / "signals.csv.gz").write_bytes(walk.read_bytes())
+    for arguments, advice in [
+        (("estimate", tmp_path / "study", "--out", tmp_path / "out"), f"such as {tmp_path}/study/ann."),
+        (("estimate", tmp_path / "study" / "ann", "--out", tmp_path / "out"), f"as in {tmp_path}/study/ann/*"),
+        (("convert", walk.parent / "out", tmp_path / "a.mot", "--model", "gait2392"), "out/walk_1.2."),
+        (("estimate", walk, "--out", walk / "results"), "walk_1.2.csv.gz: is a file"),
+    ]:
+        assert gait(*arguments) == 2
+        assert advice in capsys.readouterr().err

@@ -8,7 +8,8 @@ from exports import imu_rows
 from gait_estimation import InputError
 from gait_estimation.recordings import open_recording
 from gait_estimation.recordings.opensim import model_named, read_mot
-from gait_estimation.recordings.replay import Settings, replay, worded
+from gait_estimation.recordings.replay import Settings, replay
+from gait_estimation.streams.summary import worded
 
 TREADMILL = {"left_shank": "86", "right_shank": "95", "left_foot": "8E", "right_foot": "93", "pelvis": "91"}
 

@@ -91,3 +91,9 @@ def test_a_part_of_the_recording():
     _, tables = compared(reference(), track(error=lambda time: 9.0 * (abs(time - 30) > 11)), start_s=20, end_s=40)
     assert tables["angles"][0]["rmse_deg"] == 0
     assert 17 <= tables["events"][0]["count"] <= 21
+
+
+def test_radians_that_are_called_degrees_are_pointed_out():
+    knee = reference().angles[KNEE]
+    comparison, _ = compared(replace(reference(), angles={KNEE: Series(knee.time, np.radians(knee.values))}))
+    assert "radians" in comparison.warnings[0]

@@ -56,7 +56,7 @@ def find_sensors(path: Path, rate_hz: float | None) -> list[Unit]:
             key = (file.parent, owner_in_file_name(recording_name(file)), device, owner, insole)
             if key not in units:
                 title, names = _names(path, source.table, device, owner, column)
-                units[key] = Unit(title=title, names=names, insole=insole, signals=[], files=[])
+                units[key] = Unit(title=title, names=names, file=file, insole=insole, signals=[], files=[])
             _add(units[key].signals, source, column)
             if file.name not in units[key].files:
                 units[key].files.append(file.name)
@@ -149,7 +149,9 @@ def _files(path: Path) -> list[Path]:
         if len(files) > MAX_FILES:
             raise InputError(f"{path}: over {MAX_FILES} tables, which is the limit. Name one recording's folder.")
     if not files:
-        raise InputError(f"{path}: holds no bag, and no .csv, .tsv or .txt file.")
+        inner = min((folder for folder in path.glob("[!._]*") if folder.is_dir()), default=None)
+        advice = f" If its folders are recordings, name them, such as {inner}." if inner else ""
+        raise InputError(f"{path}: holds no bag, and no .csv, .tsv or .txt file.{advice}")
     return sorted(files)
 
 

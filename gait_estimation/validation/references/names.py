@@ -11,7 +11,7 @@ from gait_estimation.body.arrays import Floats
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.segments import ANGLE_NAMES
 from gait_estimation.body.text import shown
-from gait_estimation.recordings.naming import words
+from gait_estimation.recordings.naming import listed, words
 from gait_estimation.validation.references.reference import Reference
 from gait_estimation.validation.series import Series
 
@@ -116,7 +116,3 @@ def described(matches: Mapping[str, Match], names: Sequence[str]) -> str:
         if names[match.column].lower() not in (angle, f"{angle}_deg")
     ]
     return "; ".join([f"{len(matches)} angle{'s' * (len(matches) > 1)}", *told])
-
-
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(f'"{shown(name)}"' for name in names[:8]) + " and more" * (len(names) > 8)

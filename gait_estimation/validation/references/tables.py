@@ -12,13 +12,13 @@ from gait_estimation.body.arrays import Floats
 from gait_estimation.body.errors import InputError
 from gait_estimation.body.segments import SIDES
 from gait_estimation.body.text import shown
-from gait_estimation.recordings.naming import segment_in, words
+from gait_estimation.recordings.naming import listed, segment_in, words
 from gait_estimation.recordings.tables.clock import find_clock
 from gait_estimation.recordings.tables.columns import name_and_unit, trailing_unit
 from gait_estimation.recordings.tables.makes import OTHER
 from gait_estimation.recordings.tables.table import Table
 from gait_estimation.recordings.tables.units import in_si, known_units, unit_named
-from gait_estimation.validation.references.names import angles_of, described, guessed_unit, listed, match_angles
+from gait_estimation.validation.references.names import angles_of, described, guessed_unit, match_angles
 from gait_estimation.validation.references.reference import END, HEEL_STRIKE, SPEED, START, Reading, Reference
 
 LONGEST_STRIDE_S = 10.0

@@ -6,13 +6,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from gait_estimation import __version__
 from gait_estimation.body.text import printable
-from gait_estimation.recordings.replay import worded
 from gait_estimation.validation import sheets
 from gait_estimation.validation.figures import FIGURES, TITLES
 from gait_estimation.validation.report import chart, plots
 from gait_estimation.validation.report.sketch import MAX_SKETCHED
 from gait_estimation.validation.study import Study
-from gait_estimation.validation.trial import Trial
 
 
 def page(study: Study) -> str:
@@ -31,11 +29,6 @@ def page(study: Study) -> str:
         version=__version__,
         sheets=sheets,
         plots=plots,
-        faults=_faults,
         max_sketched=MAX_SKETCHED,
         meanings={TITLES[table]: figures for table, figures in FIGURES.items() if study.rows(table)},
     )
-
-
-def _faults(trial: Trial) -> list[str]:
-    return list(dict.fromkeys(line for run in trial.runs for line in worded(run.findings)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from gait_estimation.body.arrays import Floats
 from gait_estimation.body.segments import ANGLE_NAMES, SENSOR_NAMES, SIDES
+from gait_estimation.streams.summary import shown_origin
 from gait_estimation.validation.figures import Row, label
 from gait_estimation.validation.gait import SHARES
 from gait_estimation.validation.report.chart import Axis, Chart
@@ -15,7 +16,6 @@ from gait_estimation.validation.study import Study
 from gait_estimation.validation.trial import Trial
 
 SHOWN_S = 6.0  # of the traces, at once
-LATE_CLOCK_S = 10_000.0  # a clock that starts later is shown as the time since the start
 COLOURS = 6  # that the style sheet has for methods
 CYCLE = Axis.over(0, 100)
 MOTIONS = tuple(dict.fromkeys(name.partition("_")[2] for name in ANGLE_NAMES))
@@ -44,7 +44,7 @@ class Plots:
         self._trial, self._sketch = trial, sketch
         self._methods = [(colour(number), layer) for number, layer in enumerate(sketch.layers)]
         self._layers = [("reference", sketch.reference), *self._methods]
-        self._origin = trial.start_s if abs(trial.start_s) > LATE_CLOCK_S else 0.0
+        self._origin = shown_origin(trial.start_s)
         self._time_label = "Time since the start (s)" if self._origin else "Time (s)"
         self._whole = Axis.over(trial.start_s - self._origin, trial.end_s - self._origin, 7)
         self.times = sketch.times - self._origin

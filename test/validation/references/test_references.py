@@ -6,8 +6,9 @@ from rosbags.rosbag2 import Writer
 from gait_estimation import InputError
 from gait_estimation.body.figure import PELVIS_JOINTS
 from gait_estimation.recordings.bags.definitions import known_types
-from gait_estimation.validation.references import read_references, references_of
+from gait_estimation.validation.references.files import read_references
 from gait_estimation.validation.references.names import angle_in
+from gait_estimation.validation.references.pairing import references_of
 from gait_estimation.validation.references.reference import Reading
 
 KNEE = "right_knee_flexion"
