@@ -1,6 +1,7 @@
 """When each row of a table was measured, in seconds."""
 
 import logging
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -95,7 +96,10 @@ def find_clock(table: Table, make: Make, rate_hz: float | None) -> Clock:
                 except InputError as error:
                     refusal = refusal or error
     said = re.match(r"[0-9]+([.,][0-9]+)?", stated(table, _RATE_KEY))
-    rate_hz = rate_hz or (float(said[0].replace(",", ".")) if said else None)
+    stated_hz = float(said[0].replace(",", ".")) if said else None
+    if rate_hz and stated_hz and not math.isclose(rate_hz, stated_hz, rel_tol=0.01):
+        log.warning(f"{table.path}: states {stated_hz:g} Hz, and is read at the given {rate_hz:g} Hz. Check the rate.")
+    rate_hz = rate_hz or stated_hz
     counter = next(((column, name) for column, name, _ in named if re.fullmatch(_COUNTER_NAME, name)), None)
     if not rate_hz:
         lack = "counts its samples, but states no rate" if counter else "has no time column"

@@ -65,6 +65,12 @@ def test_a_ros_stamp_has_two_columns(tmp_path):
     assert_reads(saved(tmp_path / "w.csv", text), TIMES + 7.8, VALUES)
 
 
+def test_a_given_rate_that_contradicts_the_stated_one_is_pointed_out(tmp_path, caplog):
+    path = saved(tmp_path / "w.csv", table(OWN_NAMES, VALUES, above="Sample rate: 60 Hz\n"))
+    assert_reads(open_recording(path, rate_hz=100), TIMES, VALUES)
+    assert "states 60 Hz, and is read at the given 100 Hz" in caplog.text
+
+
 def test_a_rate_above_the_header_is_used(tmp_path):
     assert_reads(saved(tmp_path / "w.csv", table(OWN_NAMES, VALUES, above="Sample rate: 100 Hz\n")), TIMES, VALUES)
 
