@@ -101,7 +101,8 @@ def controller(stop, results) -> None:
         node.create_subscription(DiagnosticArray, "/diagnostics", reports.append, 10, raw=True)
         spin([node], stop)
     statuses = deserialize_message(reports[-1], DiagnosticArray).status if reports else []
-    counted = sum(int(pair.value) for status in statuses for pair in status.values if pair.key == "samples")
+    # `samples` leaves out each stream's first.
+    counted = sum(int(pair.value) + 1 for status in statuses for pair in status.values if pair.key == "samples")
     results.put((np.reshape(heard, (-1, 2)), counted))
 
 

@@ -1,13 +1,15 @@
 """The assistance as a ROS node: from /gait/right/phase to /gait/right/torque. Start `gait run simulated` beside it."""
 
-import contextlib
+import signal
+import threading
 import time
 
 import rclpy
 from assistance import Assistance
-from rclpy.executors import ExternalShutdownException
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Float64
 
 from gait_estimation.msg import GaitPhase
@@ -24,6 +26,9 @@ class AssistanceNode(Node):
         self.create_subscription(GaitPhase, "right/phase", self._hear, NEWEST_ONLY)
         self.create_timer(PERIOD_S, self._command)
 
+    def release(self) -> None:
+        self._motor.publish(Float64(data=0.0))
+
     def _hear(self, message: GaitPhase) -> None:
         self._assistance.hear(message.phase, message.rate, message.status == GaitPhase.VALID, time.monotonic())
 
@@ -32,6 +37,13 @@ class AssistanceNode(Node):
 
 
 if __name__ == "__main__":
-    rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(AssistanceNode())
+    # ROS's own handler would end the context while the last torque still stands.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node, executor, stop = AssistanceNode(), SingleThreadedExecutor(), threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    executor.add_node(node)
+    while not stop.is_set():
+        executor.spin_once()
+    node.release()
+    rclpy.shutdown()

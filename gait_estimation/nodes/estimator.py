@@ -11,7 +11,7 @@ from gait_estimation.nodes.diagnostics import EstimatorDiagnostics
 from gait_estimation.nodes.outputs import NODES, EstimatorNode
 from gait_estimation.nodes.samples import is_replayed, subscribe_to_samples
 from gait_estimation.nodes.services import offer_services
-from gait_estimation.nodes.spinning import STEADY
+from gait_estimation.nodes.spinning import every
 from gait_estimation.nodes.watchdog import Watchdog
 from gait_estimation.pipeline import Pipeline
 
@@ -59,7 +59,7 @@ class Estimation:
         inputs = subscribe_to_samples(host, rig, self._receive)
         offer_services(nodes, self._pipeline)
         self._diagnostics = EstimatorDiagnostics(nodes, self._pipeline, inputs, self._watchdog)
-        host.create_timer(TICK_S, self._tick, clock=STEADY)
+        every(TICK_S, host, self._tick)
         host.get_logger().info(f"Ready to estimate {', '.join(nodes)} from {', '.join(rig.sensors)}.")
 
     def _receive(self, sample: Sample, message: bytes) -> None:

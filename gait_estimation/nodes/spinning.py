@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from inspect import Signature
 from threading import Event
 from typing import Any
 
@@ -39,6 +41,13 @@ def ros(arguments: Sequence[str] = ()) -> Iterator[None]:
 def keeps_order() -> bool:
     """Whether callbacks of different topics run in the order in which their messages arrived."""
     return _new_executor is not SingleThreadedExecutor
+
+
+def every(period_s: float, node: Node, callback: Callable[[], None]) -> None:
+    """A fast timer. The EventsExecutor inspects its callback at each call, which a ready signature makes cheap."""
+    call: Any = partial(callback)
+    call.__signature__ = Signature()
+    node.create_timer(period_s, call, clock=STEADY)
 
 
 def spin(nodes: Sequence[Node], until: Event) -> None:
