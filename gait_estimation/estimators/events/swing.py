@@ -33,6 +33,9 @@ MAX_ACTIVITY = 30.0  # times that of rest; an impact must not be remembered for 
 TRAVEL_S = 0.5  # the memory of which way the leg has been going
 TOES_UP = 0.1  # rad above level; a foot that goes forward like this is stepping, however short the step
 MIN_TRAVEL = 0.06  # m, forward within that memory; a heel that rises on the spot moves its sensor less
+RAISED, RAISED_SPEED = 0.6, -0.2  # sine of the tilt, and m/s: a leg that is tipped so far and goes backward is raised
+LOWERING = 3.0  # times that backward speed; a knee that only straightens again is slower than this
+RAISED_S = 3.0  # the memory of it
 PUSH_OFF_S = 0.4  # the memory of the push-off's peak rate
 MIN_PUSH_OFF = 0.5  # rad/s
 UNLOAD_S = 0.1  # a foot with no push-off is raised up to this long before it moves forward
@@ -59,7 +62,7 @@ SWING = np.dtype(
             *("time", "event", "landed", "lifted", "rate", "forward", "upward", "velocity"),
             *("speed", "activity", "travel", "moving_since", "push_off", "push_off_at", "lift", "top_speed"),
             *("top_rate", "effort", "top_effort", "jolt", "eased_at", "jolted_at", "calmest", "length"),
-            *("sideways", "active_at", "rested_at"),
+            *("sideways", "active_at", "rested_at", "backward", "lowering"),
         )
     ],
     align=True,
@@ -71,6 +74,7 @@ def restart_swing(s: Record, time: float) -> None:
     s.swinging = s.armed = s.shuffling = False
     s.velocity = s.sideways = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = s.jolt = 0.0
     s.time = s.moving_since = s.rested_at = time
+    s.backward = s.lowering = 0.0
     s.landed = s.lift = -math.inf
 
 
@@ -129,6 +133,12 @@ def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, 
     s.sideways = (s.sideways + cross(ahead, level)[2] * dt - turned * s.velocity) * kept
     s.velocity = s.speed + rolling
     s.travel += (s.speed - s.travel / TRAVEL_S) * dt
+    if s.speed > START_SPEED:
+        s.backward = 0.0
+    s.backward = min(s.backward, s.speed)
+    s.lowering *= math.exp(-dt / RAISED_S) if time - s.active_at < RAISED_S / 3 else 0.0
+    if orientation[2][0] < -RAISED and s.speed < 0.0 and s.backward < RAISED_SPEED and not s.swinging:
+        s.lowering = max(s.lowering, -LOWERING * s.backward)
 
 
 @kernel
@@ -148,7 +158,11 @@ def _lift(s: Record, time: float, dt: float, rate_before: float, toes_up: bool) 
         s.lift = _passed(time, dt, rate_before, s.rate, LIFT_SHARE * s.push_off)
     least = max(MIN_SPEED, LIFT_SPEED * s.top_speed * math.exp((s.landed - time) / PACE_S))
     stepping = s.speed > least and s.travel > MIN_TRAVEL
-    if not s.armed or not (stepping or (toes_up and s.speed > least / 2 and s.travel > 0)):
+    if (
+        not s.armed
+        or (s.lowering > 0.0 and s.speed < s.lowering)
+        or not (stepping or (toes_up and s.speed > least / 2 and s.travel > 0))
+    ):
         return NOTHING
     if s.push_off > MIN_PUSH_OFF and s.lift > s.moving_since - MIN_SWING_S:
         s.event = s.lift
@@ -158,6 +172,7 @@ def _lift(s: Record, time: float, dt: float, rate_before: float, toes_up: bool) 
         )  # a leg that is lifted without a push-off
     else:
         return NOTHING
+    s.lowering = 0.0
     s.swinging, s.reaching, s.lifted, s.top_speed = True, False, s.event, s.speed
     s.top_rate = s.effort = s.top_effort = s.length = 0.0
     s.eased_at, s.jolted_at = math.inf, -math.inf
