@@ -133,7 +133,7 @@ def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, 
     s.sideways = (s.sideways + cross(ahead, level)[2] * dt - turned * s.velocity) * kept
     s.velocity = s.speed + rolling
     s.travel += (s.speed - s.travel / TRAVEL_S) * dt
-    if s.speed > START_SPEED:
+    if s.speed > START_SPEED or s.activity < 1.0:
         s.backward = 0.0
     s.backward = min(s.backward, s.speed)
     s.lowering *= math.exp(-dt / RAISED_S) if time - s.active_at < RAISED_S / 3 else 0.0
