@@ -55,7 +55,7 @@ MIN_LENGTH = 0.1  # m; a shorter swing has not ended before its usual time, and 
 MIN_SWING_S, USUAL_SWING_S, MAX_SWING_S = 0.15, 0.4, 2.0
 
 SWING = np.dtype(
-    [("swinging", "?"), ("armed", "?"), ("shuffling", "?"), ("reaching", "?")]
+    [("swinging", "?"), ("armed", "?"), ("shuffling", "?"), ("reaching", "?"), ("grounded", "?")]
     + [
         (name, "f8")
         for name in (
@@ -71,9 +71,9 @@ SWING = np.dtype(
 
 @kernel
 def restart_swing(s: Record, time: float) -> None:
-    s.swinging = s.armed = s.shuffling = False
+    s.swinging = s.armed = s.shuffling = s.grounded = False
     s.velocity = s.sideways = s.travel = s.push_off = s.activity = s.rate = s.forward = s.upward = s.jolt = 0.0
-    s.time = s.moving_since = s.rested_at = time
+    s.time = s.moving_since = s.rested_at = s.active_at = time
     s.backward = s.lowering = 0.0
     s.landed = s.lift = -math.inf
 
@@ -133,11 +133,13 @@ def _move(s: Record, is_foot: bool, time: float, dt: float, gyr: Vec, acc: Vec, 
     s.sideways = (s.sideways + cross(ahead, level)[2] * dt - turned * s.velocity) * kept
     s.velocity = s.speed + rolling
     s.travel += (s.speed - s.travel / TRAVEL_S) * dt
+    s.grounded |= s.landed > -math.inf or time - s.active_at > SETTLE_S  # else the speed may have begun in mid-swing
     if s.speed > START_SPEED or s.activity < 1.0:
         s.backward = 0.0
     s.backward = min(s.backward, s.speed)
     s.lowering *= math.exp(-dt / RAISED_S) if time - s.active_at < RAISED_S / 3 else 0.0
-    if orientation[2][0] < -RAISED and s.speed < 0.0 and s.backward < RAISED_SPEED and not s.swinging:
+    raised = orientation[2][0] < -RAISED and s.speed < 0.0 and s.backward < RAISED_SPEED
+    if raised and s.grounded and not s.swinging:
         s.lowering = max(s.lowering, -LOWERING * s.backward)
 
 
