@@ -1,5 +1,7 @@
 """Calls one of the estimators' services, for a computer without the `ros2` command."""
 
+from typing import Any
+
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from std_srvs.srv import Trigger
@@ -15,7 +17,7 @@ def call_service(name: str, namespace: str) -> tuple[bool, str]:
     with ros():
         node, executor = Node("_caller", namespace=namespace), SingleThreadedExecutor()
         try:
-            client = node.create_client(Trigger, name)
+            client: Any = node.create_client(Trigger, name)
             if not client.wait_for_service(PATIENCE_S):
                 raise InputError(f"Nothing offers /{namespace}/{name}. Is the graph running, under this namespace?")
             executor.add_node(node)
