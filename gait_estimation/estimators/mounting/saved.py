@@ -24,7 +24,8 @@ def restore(place: Record, linkage: Record, segment: int, saved: SensorMounting)
     place["recent_scatter"] = 0.1 * place["scatter"]
     place["zero_std"] = place["given_std"] = saved.zero_std_rad
     place["twist_zero"] = saved.twist_zero_rad
-    place["known"], place["confirmed"], place["unchecked"] = 1, 1, CHECK_S
+    place["known"] = place["confirmed"] = place["loaded"] = 1
+    place["unchecked"] = CHECK_S
     place["walked_for"] = place["twisted_for"] = GIVEN_LEVER_S
     place["declared"] = place["axis_given"] = saved.zero == "declared"
     linkage["bias"][segment] = saved.gyr_bias_rad_per_s

@@ -106,7 +106,7 @@ def settle_sign(places: Record, linkage: Record, segment: int, dt: float) -> Non
             vote, voters = vote + weight * places[other].sign_score * parallel, voters + weight
             led = led or (same_leg and places[other].confirmed != 0 and parallel > 0.7)
     vote /= voters + 1e-9
-    held = place.given_std > 0.0 and place.moved_for < PATIENCE_S  # a loaded sign outlasts a few steps backward
+    held = place.loaded != 0 and place.moved_for < PATIENCE_S  # a loaded sign outlasts a few steps backward
     place.doubted = held and vote * _trust(place, segment) < -CLEAR_VOTE and place.moved_for > 1.5
     if held and vote < CLEAR_VOTE:
         place.voted_for = 0.0
@@ -171,14 +171,16 @@ def _turn_round(places: Record, linkage: Record, segment: int) -> None:
     place.run[0], place.run[1], place.span[0], place.span[1] = place.run[1], place.run[0], place.span[1], place.span[0]
     place.revision += 1
     place.voted_for = place.returned = place.returns = 0.0
-    place.agreed_for = place.windows = place.window = place.given_std = 0.0
+    place.agreed_for = place.windows = place.window = 0.0
+    if place.confirmed or place.loaded:  # a pose that was declared before the first step holds for either sign
+        place.given_std, place.declared = 0.0, 0
     for joint in range(JOINT_COUNT):  # what rested on the old sign goes with it
         if segment in (PROXIMAL[joint], DISTAL[joint]) and linkage.joined[joint] == ASSUMED:
             set_joined(linkage, joint, APART)
     if (segment - 1) % 3 == IS_THIGH and place.known and places[PELVIS].agreed_for < PROVEN_S:
         pelvis = places[PELVIS]
         pelvis.moved_for, pelvis.known, pelvis.confirmed = 0.0, 0, 0
-    place.known = place.confirmed = place.axis_given = place.declared = 0
+    place.known = place.confirmed = place.axis_given = place.loaded = 0
 
 
 @kernel

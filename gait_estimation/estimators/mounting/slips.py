@@ -28,7 +28,7 @@ SIDE_LEAN = 0.35
 def watch_for_slip(places: Record, linkage: Record, segment: int, dt: float) -> int:
     """1 if the sensor has just been found to have slipped, else 0."""
     place = places[segment]
-    if not (place.agreed_for > PROVEN_S or place.given_std > 0.0) or linkage.age[segment] < 1.0:
+    if not (place.agreed_for > PROVEN_S or place.loaded) or linkage.age[segment] < 1.0:
         return 0
     if place.activity < MOVING_RATE**2 or not _walks(places, linkage, segment):
         return 0
@@ -110,7 +110,7 @@ def start_again(places: Record, linkage: Record, segment: int) -> None:
     put_vec(place.mean_up, unit(vec(place.recent_up[1])))
     put_vec(place.flat_up, ZERO)
     place.moved_for, place.walked_for, place.flat_steps = min(place.moved_for, 1.0), 0.0, 0.0
-    place.known = place.confirmed = place.declared = place.axis_given = place.doubted = 0
+    place.known = place.confirmed = place.declared = place.axis_given = place.doubted = place.loaded = 0
     place.unchecked, place.returns = 0.0, 1.0
     place.agreed_for = place.voted_for = place.suspicion = place.given_std = place.twist_zero = place.twisted_for = 0.0
     place.stood_for = place.windows = place.window = place.levered_for[0] = place.levered_for[1] = 0.0

@@ -14,6 +14,7 @@ PLACEMENT = np.dtype(
         ("known", "i8"),  # flexion axis and sign are settled
         ("confirmed", "i8"),  # by a whole stride
         ("agreed_for", "f8"),  # s of walking in which all that is known of it agreed
+        ("loaded", "i8"),
         ("unchecked", "f8"),  # s for which a loaded mounting must still be seen to fit
         ("doubted", "i8"),  # loaded, and the first steps speak against its sign
         # The flexion axis

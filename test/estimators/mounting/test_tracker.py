@@ -88,6 +88,17 @@ def test_a_declared_pose_is_zero_and_is_kept():
     assert {sensor.zero for sensor in pipeline.mounting().sensors.values()} == {"declared"}
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_pose_declared_before_the_first_step_is_kept(seed):
+    person = wearer("stand 3, walk 10", seed=seed)
+    pipeline = run(person, samples=person.samples(0.0, 2.0), outputs=["angles"]).pipeline
+    pipeline.declare_zero()
+    r = run(person, samples=person.samples(2.0), pipeline=pipeline)
+    assert (r.status[r.time > 6.5, FLEXIONS] == Status.VALID).all()
+    assert valid_errors_deg(r, after=6.5).max() < 2.5
+    assert [sensor.zero for sensor in pipeline.mounting().sensors.values()] == ["declared"] * 4
+
+
 def test_no_pose_is_declared_in_motion():
     person = wearer("walk 6")
     pipeline = run(person, samples=person.samples(0.0, 4.0), outputs=["angles"]).pipeline
