@@ -31,13 +31,23 @@ def assert_published(probe, tables, unfinished=0):
     def until_last(name, column="time"):
         return tables[name][tables[name][column] <= last]
 
-    def frames(topic):
-        return [message for message in probe.frames(topic) if time_of(message) <= last]
+    def frames(topic, name):
+        """The messages, and the table's rows for them. Nothing waits for the probe, so it may miss a few frames."""
+        messages, table = [m for m in probe.frames(topic) if time_of(m) <= last], until_last(name)
+        assert len(messages) >= 0.9 * len(table)
+        times = np.array([time_of(message) for message in messages])
+        rows = table.iloc[np.searchsorted(table.time, times - 1e-4)]
+        np.testing.assert_allclose(rows.time, times, atol=1e-4, rtol=0)
+        return messages, rows
 
-    angles = until_last("angles")[["time", *(f"{name}_deg" for name in ANGLE_NAMES)]]
-    same(np.column_stack(angles_deg(frames("joint_angles"))), angles, 1e-4)
-    phases = [[m.phase if m.status == VALID else np.nan for m in frames(f"{side}/phase")] for side in SIDES]
-    same(np.transpose(phases), until_last("phase")[["left_phase", "right_phase"]], 1e-5)
+    messages, rows = frames("joint_angles", "angles")
+    same(np.column_stack(angles_deg(messages)), rows[["time", *(f"{name}_deg" for name in ANGLE_NAMES)]], 1e-4)
+    phases, expected = [], []
+    for side in SIDES:
+        messages, rows = frames(f"{side}/phase", "phase")
+        phases += [(time_of(m), m.phase if m.status == VALID else np.nan) for m in messages]
+        expected += zip(rows.time, rows[f"{side}_phase"], strict=True)
+    same(phases, pd.DataFrame(expected), 1e-5)
     events = until_last("events", "detected")
     events = events.assign(side=events.side.map(SIDE_NUMBERS), event=events.event.map(EVENT_NUMBERS))
     heard = [(time_of(m), m.side, m.kind, time_of(m) + m.delay, np.degrees(m.angle)) for m in probe.messages("events")]

@@ -57,7 +57,7 @@ def test_launch_arguments_are_text():
         ("run knee --angles hinje", "Did you mean 'hinge'?"),
         ("run knee --processes seperate", "Did you mean 'separate'?"),
         ("run knee --namespace a-b", "no ROS name"),
-        ("run knee --predict 3", "predict_s"),
+        ("run knee --predict 3", "--predict: must be"),
         ("run knee --record wrong.yaml", "exists already"),
         ("run knee --record wrong.yaml/bag", "cannot be written"),
         ("call rest", "Did you mean 'reset'?"),
