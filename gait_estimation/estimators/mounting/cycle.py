@@ -37,6 +37,7 @@ from gait_estimation.estimators.mounting.state import MOVING_RATE
 from gait_estimation.estimators.mounting.zeros import settle_leg, settle_pelvis
 
 CYCLE_S = 0.009  # faster sensors are integrated sample by sample, and corrected this often
+SPINE_STD = 0.085  # rad; how far the trunk leans against the pelvis that it stands in for
 TRIAL_S = 0.15  # for which a joint must have been joined, so that a misfit would have shown
 BRIEF_SILENCE_S = 0.3  # after one this short, the last tilt is a better guess than the usual one
 
@@ -158,6 +159,8 @@ def _report_segments(linkage: Record, places: Record, report: Record) -> None:
         put_mat(report.mounting[segment], rotation)
         put_vec(report.gyr_bias[segment], vec(linkage.bias[segment]))
         report.zero_std[segment], report.revision[segment] = place.zero_std, place.revision
+        if segment == PELVIS and linkage.on_trunk:
+            report.zero_std[segment] = math.hypot(place.zero_std, SPINE_STD)
 
 
 @kernel
