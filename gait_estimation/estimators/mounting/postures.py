@@ -21,7 +21,7 @@ from gait_estimation.body.rotations import (
     unit,
     vec,
 )
-from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, THIGH
+from gait_estimation.body.segments import DISTAL, PELVIS, PROXIMAL, SEGMENT_COUNT, THIGH
 from gait_estimation.estimators.linkage.strapdown import tilt_std
 from gait_estimation.estimators.mounting.axes import is_moving, nearness
 from gait_estimation.estimators.mounting.state import IS_FOOT, MEMORY_S, MOVING_RATE, PROVEN_S
@@ -87,7 +87,7 @@ def _learn_mean(place: Record, segment: int, now: Vec, dt: float) -> None:
 @kernel
 def _learn_standing(places: Record, linkage: Record, segment: int, now: Vec, dt: float) -> None:
     place, weight = places[segment], dt
-    for other in range(1, 7):
+    for other in range(1, SEGMENT_COUNT):
         if linkage.age[other] >= 0.0 and (segment == PELVIS or (other - 1) // 3 == (segment - 1) // 3):
             if not linkage.resting[other]:
                 return
@@ -137,16 +137,13 @@ def learn_straight_knee(places: Record, linkage: Record, side: int, dt: float) -
     if not (thigh.known and shank.known and steady and is_moving(shank, linkage, lower)):
         return
     above, below = vec(linkage.orientation[upper, 2]), vec(linkage.orientation[lower, 2])
-    flexion = pitch(thigh, above) - pitch(shank, below)
-    if thigh.window == 0.0 or flexion < pitch(thigh, vec(thigh.straightest_up)) - pitch(
-        shank, vec(shank.straightest_up)
-    ):
+    if thigh.window == 0.0 or _flexion(thigh, above, shank, below) < _least_in_window(thigh, shank):
         put_vec(thigh.straightest_up, above)
         put_vec(shank.straightest_up, below)
     thigh.window += dt
     if thigh.window < KNEE_WINDOW_S:
         return
-    flexion = pitch(thigh, vec(thigh.straightest_up)) - pitch(shank, vec(shank.straightest_up))
+    flexion = _least_in_window(thigh, shank)
     count = min(thigh.windows, shank.windows)
     usual = least_flexion(thigh, shank) if count else flexion
     weight = 1.0 if flexion < usual and count < 4.0 else nearness(flexion - usual, STRAIGHT_SPREAD)
@@ -160,7 +157,18 @@ def learn_straight_knee(places: Record, linkage: Record, side: int, dt: float) -
 
 @kernel
 def least_flexion(thigh: Record, shank: Record) -> float:
-    return pitch(thigh, vec(thigh.straight_up)) - pitch(shank, vec(shank.straight_up))
+    return _flexion(thigh, vec(thigh.straight_up), shank, vec(shank.straight_up))
+
+
+@kernel
+def _least_in_window(thigh: Record, shank: Record) -> float:
+    return _flexion(thigh, vec(thigh.straightest_up), shank, vec(shank.straightest_up))
+
+
+@kernel
+def _flexion(thigh: Record, thigh_up: Vec, shank: Record, shank_up: Vec) -> float:
+    """Of the knee, in the pose in which the two sensors have these ups."""
+    return pitch(thigh, thigh_up) - pitch(shank, shank_up)
 
 
 @kernel

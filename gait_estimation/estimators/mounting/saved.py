@@ -5,7 +5,7 @@ import numpy as np
 from gait_estimation.body.arrays import Floats, Record
 from gait_estimation.body.mounting import SensorMounting, Triple
 from gait_estimation.body.segments import PELVIS
-from gait_estimation.estimators.mounting.postures import USUAL_LEAN
+from gait_estimation.estimators.mounting.postures import usual_lean
 from gait_estimation.estimators.mounting.state import CHECK_S, IS_FOOT
 
 GIVEN_AXIS_WEIGHT = 10.0  # rad²/s; as much as some seconds of walking
@@ -16,7 +16,7 @@ MAX_LEVER_M = 1.0
 def restore(place: Record, linkage: Record, segment: int, saved: SensorMounting) -> None:
     u, _, v = np.linalg.svd(np.array(saved.rotation))
     place["rotation"] = forward, left, up = u @ v
-    lean = USUAL_LEAN[0 if segment == PELVIS else 1 + (segment - 1) % 3]
+    lean = usual_lean(segment)
     place["mean_up"] = place["recent_up"] = np.cos(lean) * up - np.sin(lean) * forward
     place["up"] = place["given_up"] = up
     place["left"] = place["recent_left"] = left

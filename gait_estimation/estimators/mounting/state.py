@@ -47,7 +47,6 @@ PLACEMENT = np.dtype(
         ("stood_for", "f8"),
         ("straight_up", "f8", _VECTOR),  # when the knee is straightest
         ("straightest_up", "f8", _VECTOR),  # the same, within the present window
-        ("straightest", "f8"),  # rad; a thigh's: the least flexion in that window
         ("window", "f8"),  # s
         ("windows", "f8"),
         ("flat_up", "f8", _VECTOR),  # a foot's, on level ground
